@@ -1,0 +1,1 @@
+"""SDTM and a study file in, analysis datasets and results out."""

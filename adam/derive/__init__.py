@@ -1,0 +1,1 @@
+"""General derivations on whole columns."""

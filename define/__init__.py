@@ -1,0 +1,1 @@
+"""Metadata in, documents out: define.xml, the code PDF and the reviewer's guide."""

@@ -1,0 +1,1 @@
+"""Files in, clean and typed SDTM domains out."""

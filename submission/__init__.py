@@ -1,0 +1,1 @@
+"""Datasets and documents in, the submission folder out."""
