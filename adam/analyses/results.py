@@ -1,0 +1,102 @@
+"""What the analyses found, and how; tables, figures, define.xml and the review page read this."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+import pandas as pd
+
+from sdtm_in.findings import Finding
+
+KEYS = ("analysis", "population", "parameter", "timepoint", "group", "statistic")
+COLUMNS = (*KEYS, "value")
+OVERALL = "Overall"  # the group of all treatments together
+
+Row = tuple[str, str, str, str, str, str, float]
+Comparator = Literal["EQ", "NE", "LT", "LE", "GT", "GE", "IN", "NOTIN"]
+
+
+@dataclass(frozen=True)
+class Check:
+    """One condition that the analysed records meet, as a Define-XML range check."""
+
+    dataset: str  # the analysis's own, or ADSL
+    variable: str
+    comparator: Comparator
+    values: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """The answer to one question, in a sentence with its numbers."""
+
+    analysis: str
+    text: str
+    passed: bool | None  # None: there is no criterion, or no number to hold against it
+    primary: bool
+    parameter: str = ""
+    timepoint: str = ""
+    group: str = ""
+
+
+@dataclass(frozen=True)
+class Gap:
+    """Why numbers are absent. An empty parameter, timepoint or group stands for all."""
+
+    reason: str  # a sentence
+    parameter: str = ""
+    timepoint: str = ""
+    group: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class AnalysisResult:
+    """One analysis of the study file: what it read, how it worked and what came out."""
+
+    name: str
+    kind: str
+    title: str
+    primary: bool
+    dataset: str
+    population: str  # the flag's name; empty for all subjects
+    parameters: tuple[str, ...]  # PARAMCDs; none for a dataset without
+    variable: str  # the analysis variable
+    treatment: str  # the variable that forms the groups; empty without groups
+    selection: tuple[Check, ...]  # PARAMCD included; what no check can say is in `method`
+    method: str  # plain sentences, one paragraph a line
+    level: float | None = None  # of `lower` and `upper`, such as 0.9
+    limits: tuple[float, float] | None = None  # the margins of equivalence
+    ran: bool = True  # False: an analysis that it `requires` did not pass; `gaps` says which
+    rows: tuple[Row, ...] = ()
+    verdicts: tuple[Verdict, ...] = ()
+    gaps: tuple[Gap, ...] = ()
+    # Of a model: parameter, timepoint, USUBJID, group, fitted, residual (on the model's scale).
+    residuals: pd.DataFrame | None = None
+
+    def why_missing(self, parameter: str = "", timepoint: str = "", group: str = "") -> str:
+        """Return the reason why these results are absent, or "" if there is none."""
+        for gap in self.gaps:
+            pairs = ((gap.parameter, parameter), (gap.timepoint, timepoint), (gap.group, group))
+            if all(not scope or scope == asked for scope, asked in pairs):
+                return gap.reason
+        return ""
+
+
+@dataclass(frozen=True, eq=False)
+class Results:
+    """Every analysis, in the order of the study file."""
+
+    analyses: dict[str, AnalysisResult]
+    findings: tuple[Finding, ...] = ()
+
+    @cached_property
+    def frame(self) -> pd.DataFrame:
+        """A row for each statistic, unrounded. What could not be computed has no row."""
+        rows = [row for analysis in self.analyses.values() for row in analysis.rows]
+        types = {**dict.fromkeys(KEYS, "str"), "value": "float64"}
+        return pd.DataFrame(rows, columns=list(COLUMNS)).astype(types)
+
+    @property
+    def verdicts(self) -> tuple[Verdict, ...]:
+        """Those of the analyses that are primary or have a criterion."""
+        return tuple(v for analysis in self.analyses.values() for v in analysis.verdicts)
