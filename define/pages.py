@@ -1,0 +1,111 @@
+"""Laid-out pages, and how they become a PDF file that keeps FDA's rules."""
+
+import io
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from datetime import datetime
+from pathlib import Path
+from typing import NamedTuple
+
+from reportlab.lib.utils import ImageReader
+from reportlab.pdfbase.pdfdoc import PDFDictionary
+from reportlab.pdfgen.canvas import Canvas
+
+from define.text import printable
+from define.typeset import CONDENSED, font, measure
+
+_BLACK, _BLUE = (0, 0, 0), (0, 0, 0.8)
+
+
+class Text(NamedTuple):
+    """One drawable line; `link` is the key of the heading that it leads to."""
+
+    x: float
+    y: float
+    line: str
+    size: float
+    bold: bool = False
+    link: str = ""
+
+
+class Rule(NamedTuple):
+    left: float
+    right: float
+    y: float
+    faint: bool = False
+
+
+class Picture(NamedTuple):
+    png: bytes
+    x: float
+    y: float
+    width: float
+    height: float
+
+
+class Bookmark(NamedTuple):
+    key: str
+    title: str
+    level: int
+    y: float
+
+
+@dataclass
+class Page:
+    texts: list[Text] = field(default_factory=list)
+    rules: list[Rule] = field(default_factory=list)
+    pictures: list[Picture] = field(default_factory=list)
+    bookmarks: list[Bookmark] = field(default_factory=list)
+
+
+def write_pages(
+    path: Path, pages: Sequence[Page], size: tuple[float, float], title: str, created: datetime
+) -> None:
+    """Write PDF 1.4 that opens with its bookmarks showing; each key is a named destination."""
+    canvas = Canvas(
+        str(path),
+        pagesize=size,
+        invariant=True,
+        pageCompression=True,
+        pdfVersion=(1, 4),
+        initialFontName=font(False).fontName,  # or every page would name an unembedded Helvetica
+        lang="en-US",
+    )
+    canvas.setTitle(printable(title))
+    canvas.setAuthor("")
+    canvas.setSubject("")
+    canvas.setCreator("adampack")
+    canvas.setDateFormatter(lambda *_: created.strftime("D:%Y%m%d%H%M%SZ"))
+    canvas.showOutline()
+    destinations = {}
+    for page in pages:
+        for key, name, level, y in page.bookmarks:
+            destinations[key] = canvas.bookmarkPage(key, fit="XYZ", top=y)  # inherits the zoom
+            canvas.addOutlineEntry(" ".join(printable(name).split()), key, level - 1)
+        _draw(canvas, page)
+        canvas.showPage()
+    canvas.setCatalogEntry("Dests", PDFDictionary(destinations))
+    canvas.save()
+
+
+def _draw(canvas: Canvas, page: Page) -> None:
+    for png, x, y, width, height in page.pictures:
+        canvas.drawImage(ImageReader(io.BytesIO(png)), x, y, width, height)
+    for faint, grey, weight in ((True, 0.75, 0.3), (False, 0.0, 0.6)):
+        canvas.setStrokeGray(grey)
+        canvas.setLineWidth(weight)
+        canvas.lines([(r.left, r.y, r.right, r.y) for r in page.rules if r.faint == faint])
+    pen = canvas.beginText()
+    pen.setHorizScale(100 * CONDENSED)
+    style = None
+    for x, y, line, size, bold, link in page.texts:
+        if style != (size, bold, bool(link)):
+            style = (size, bold, bool(link))
+            pen.setFont(font(bold).fontName, size)
+            pen.setFillColorRGB(*(_BLUE if link else _BLACK))
+        pen.setTextOrigin(x, y)
+        pen.textLine(line)
+        if link:
+            box = (x, y - 0.25 * size, x + measure(line, size, bold), y + size)
+            canvas.linkRect("", link, box, thickness=0)
+    canvas.drawText(pen)
