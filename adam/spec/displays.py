@@ -1,0 +1,292 @@
+"""The tables, listings and figures that a study file declares, each under its number."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from adam.spec.base import Expression, Model
+
+Decimals = Annotated[int, Field(ge=0, le=10)]
+Unit = Literal["subjects", "events"]
+PercentBase = Literal["population", "parent", "none"]
+Statistic = Literal[
+    "n", "mean", "sd", "se", "cv", "geomean", "median", "min", "max", "mean ± sd", "range"
+]
+
+
+class Shown(Model):
+    """A value and how to show it. An expression alone is short for `{value: EXPRESSION}`."""
+
+    value: Expression
+    """A variable or any expression."""
+    label: str | None = None
+    """Its heading. Default: the variable's label, or the expression."""
+    codes: dict[str, str] = {}
+    """The text to show for each value, in order. Default: as the variable's codelist has it."""
+    decimals: Decimals | None = None
+    """The decimals of one value; a mean has one more. Default: as recorded, to four digits."""
+
+
+def _spell_out(given: Any) -> Any:
+    return {"value": given} if isinstance(given, str) else given
+
+
+Value = Annotated[Shown, BeforeValidator(_spell_out, json_schema_input_type=Shown | str)]
+
+
+class Stack(Shown):
+    """A column of a listing. An expression alone is short for `{value: EXPRESSION}`."""
+
+    below: list[Value] = []
+    """Further values of the same cell, a line each; a `label` given here precedes the value."""
+
+
+Column = Annotated[Stack, BeforeValidator(_spell_out, json_schema_input_type=Stack | str)]
+
+
+class Titled(Model):
+    """What every display has."""
+
+    title: str = Field(min_length=1)
+    """The title, as the plan words it."""
+    footnotes: list[str] = []
+    """Lines to print under each page, after those that the display writes itself."""
+
+
+class Selecting(Titled):
+    """A display of a dataset's records."""
+
+    dataset: str = "ADSL"
+    """The analysis dataset to read. A listing may also name an SDTM domain."""
+    population: str = ""
+    """The flag of ADSL that selects the subjects. Default: all of them."""
+    subjects: Expression | None = None
+    """A further condition on ADSL. Unlike `where`, it narrows the N of the columns too."""
+    where: Expression | None = None
+    """The records to use."""
+    parameters: list[str] = []
+    """The PARAMCDs to use, in order. Default: all."""
+    timepoints: list[str] = []
+    """The analysis visits or time points to use. Default: all."""
+
+
+class Grouped(Selecting):
+    """A display that compares groups of subjects."""
+
+    treatment: str = "TRTP"
+    """What forms the groups: `TRTP`, `TRTA`, a variable of ADSL such as `TRTSEQP`, or `none`."""
+    total: str = ""
+    """The heading of a further group that holds all the others. Default: no such group."""
+
+
+class CountRow(Model):
+    """A line of counts. The lines under it share its dataset, condition and settings."""
+
+    label: str = ""
+    """The line's text. Without one, only the lines under it are shown."""
+    dataset: str | None = None
+    """Count in this dataset instead; subjects must still meet the conditions above it."""
+    where: Expression | None = None
+    """The records to count."""
+    by: Value | None = None
+    """Add a line for each value of this."""
+    rows: list["CountRow"] = []
+    """Further lines under this one."""
+    count: Unit | Literal["both"] | None = None
+    """As the display's `count`."""
+    percent: PercentBase | None = None
+    """As the display's `percent`."""
+    heading: bool = False
+    """Show the label without numbers."""
+    total_only: bool = False
+    """Fill the total column only, as for screened subjects."""
+    periods: Literal["each", "pooled"] | None = None
+    """Repeat these lines for each period, or pool the periods; `xx` stands for the period."""
+
+    @model_validator(mode="after")
+    def _shows_something(self) -> Self:
+        if not (self.label or self.by or self.rows):
+            raise ValueError("a line needs a `label`, `by` or `rows`")
+        return self
+
+
+class CountsTable(Grouped):
+    """Subjects or events that meet conditions: disposition, deviations, an overview of events."""
+
+    kind: Literal["counts"]
+    """The kind of display."""
+    rows: list[CountRow] = Field(min_length=1)
+    """The lines, in order."""
+    count: Unit | Literal["both"] = "subjects"
+    """What to count; `both` adds the number of events in brackets."""
+    percent: PercentBase = "population"
+    """Subjects as a percentage of the column's N, counts as one of the line above, or neither."""
+
+
+class PopulationsTable(Grouped):
+    """The subjects of each population, by site."""
+
+    kind: Literal["populations"]
+    """The kind of display."""
+    populations: list[str] = []
+    """The flags to show, in order. Default: all but the display's `population`."""
+    by: list[Value] = Field(default=[Shown(value="SITEID")], min_length=1)
+    """What forms the lines."""
+    percent: bool = False
+    """Add each count's percentage of its column."""
+
+
+class SummaryTable(Grouped):
+    """Statistics of numbers and frequencies of categories: at baseline, or visit by visit."""
+
+    kind: Literal["summary"]
+    """The kind of display."""
+    variables: list[Value] = Field(default=[Shown(value="AVAL")], min_length=1)
+    """What to summarize. Text, a condition and a number with `codes` are categories."""
+    by: list[Value] | None = None
+    """What forms the blocks. Default: parameter, visit and time point, where there are any."""
+    statistics: list[Statistic] = Field(default=["n", "mean ± sd", "median", "range"], min_length=1)
+    """The lines for a number."""
+    tests: bool = False
+    """Compare the groups: numbers by analysis of variance, categories by the CMH test."""
+    strata: str = ""
+    """A variable, such as SITEID, that stratifies the CMH test and is a factor of the ANOVA."""
+
+
+class ShiftTable(Grouped):
+    """One classification against another, by parameter and visit where there are any."""
+
+    kind: Literal["shift"]
+    """The kind of display."""
+    rows: Value = Shown(value="BNRIND")
+    """What forms the lines."""
+    columns: Value = Shown(value="ANRIND")
+    """What forms the columns."""
+    count: Unit = "subjects"
+    """What to count."""
+
+
+class IncidenceTable(Grouped):
+    """Events, medications or history by class and term."""
+
+    kind: Literal["incidence"]
+    """The kind of display."""
+    dataset: str = "ADAE"
+    """The analysis dataset to read."""
+    terms: list[Value] = Field(
+        default=[Shown(value="AEBODSYS"), Shown(value="AEDECOD")], min_length=1
+    )
+    """What forms the lines, from the widest class to the term."""
+    label: str = "Any event"
+    """The text of the first line, which counts all terms together."""
+    count: Unit | Literal["both"] = "subjects"
+    """What to count."""
+    by: list[Value] = []
+    """Grades, such as severity, to split each group by. A subject counts under the highest."""
+    order: Literal["alphabetical", "frequency"] = "alphabetical"
+    """The order of the lines."""
+    at_least: float = Field(default=0, ge=0, le=100)
+    """Show only terms that this percentage of some group's subjects had."""
+    tests: bool = False
+    """Compare the groups' subjects by Fisher's exact test."""
+    compare: list[str] = []
+    """The groups to test. Default: all."""
+    test_above: float = Field(default=0, ge=0, le=100)
+    """Test only terms that more than this percentage of a compared group had."""
+
+    @model_validator(mode="after")
+    def _fits_the_page(self) -> Self:
+        if self.by and (self.tests or self.count == "both"):
+            raise ValueError("`by` goes with neither `tests` nor `count: both`")
+        return self
+
+
+class Listing(Selecting):
+    """Records, one a line."""
+
+    kind: Literal["listing"]
+    """The kind of display."""
+    keys: list[Value] = [Shown(value="USUBJID")]
+    """The first columns; they order the lines and are printed where they change."""
+    columns: list[Column] = []
+    """The other columns."""
+    sort: list[Value] = []
+    """What orders the lines of one key. Default: the dataset's order."""
+    across: Value | None = None
+    """Add a column for each value of this, and join the records that agree in all others."""
+    cells: Value = Shown(value="AVAL")
+    """What the columns of `across` hold."""
+
+
+class Reporting(Titled):
+    """A display of what the study's analyses found."""
+
+    analyses: list[str] = Field(min_length=1)
+    """The analyses to show, by name."""
+    parameters: list[str] = []
+    """The PARAMCDs to show, in order. Default: all that were analysed."""
+    timepoints: list[str] = []
+    """The analysis visits or time points to show. Default: all that were analysed."""
+
+
+class AnalysisTable(Reporting):
+    """The results of analyses, each laid out as its kind asks."""
+
+    kind: Literal["analysis"]
+    """The kind of display."""
+    event: str = "Subjects with the Event"
+    """What to call the subjects that a proportion counts."""
+    decimals: Decimals | None = None
+    """The decimals of a mean; spreads and limits have one more. Default: four digits."""
+
+
+class IntervalFigure(Reporting):
+    """Each confidence interval against the margins of equivalence."""
+
+    kind: Literal["interval"]
+    """The kind of display."""
+
+
+class MeansFigure(Reporting):
+    """A model's adjusted means as bars with error bars."""
+
+    kind: Literal["means"]
+    """The kind of display."""
+    bars: Literal["se", "interval"] = "se"
+    """What the error bars span: a standard error each way, or the confidence interval."""
+
+
+class ResidualsFigure(Reporting):
+    """A model's residuals against its fitted values and against normal quantiles."""
+
+    kind: Literal["residuals"]
+    """The kind of display."""
+
+
+class ConcentrationFigure(Grouped):
+    """Concentration against time, on a linear and a logarithmic scale."""
+
+    kind: Literal["concentration"]
+    """The kind of display."""
+    dataset: str = "ADPC"
+    """The analysis dataset to read."""
+    treatment: str = "TRTA"
+    """What forms the groups: `TRTP`, `TRTA`, a variable of ADSL such as `SEX`, or `none`."""
+    curves: Literal["mean", "individual", "subject"] = "mean"
+    """The groups' means; all the curves of a group with their mean; or a plot for each subject."""
+
+
+Display = Annotated[
+    CountsTable
+    | PopulationsTable
+    | SummaryTable
+    | ShiftTable
+    | IncidenceTable
+    | AnalysisTable
+    | Listing
+    | IntervalFigure
+    | MeansFigure
+    | ResidualsFigure
+    | ConcentrationFigure,
+    Field(discriminator="kind"),
+]
