@@ -34,6 +34,7 @@ class Verdict:
     text: str
     passed: bool | None  # None: there is no criterion, or no number to hold against it
     primary: bool
+    population: str = ""
     parameter: str = ""
     timepoint: str = ""
     group: str = ""
@@ -51,7 +52,7 @@ class Gap:
 
 @dataclass(frozen=True, eq=False)
 class AnalysisResult:
-    """One analysis of the study file: what it read, how it worked and what came out."""
+    """One analysis in one population: what it read, how it worked and what came out."""
 
     name: str
     kind: str
@@ -61,7 +62,7 @@ class AnalysisResult:
     population: str  # the flag's name; empty for all subjects
     parameters: tuple[str, ...]  # PARAMCDs; none for a dataset without
     variable: str  # the analysis variable
-    treatment: str  # the variable that forms the groups; empty without groups
+    by: str  # the variable that forms the groups; empty without groups
     selection: tuple[Check, ...]  # PARAMCD included; what no check can say is in `method`
     method: str  # plain sentences, one paragraph a line
     level: float | None = None  # of `lower` and `upper`, such as 0.9
@@ -84,19 +85,24 @@ class AnalysisResult:
 
 @dataclass(frozen=True, eq=False)
 class Results:
-    """Every analysis, in the order of the study file."""
+    """Every analysis in the order of the study file, each followed by its repeats (`also`)."""
 
-    analyses: dict[str, AnalysisResult]
+    analyses: tuple[AnalysisResult, ...]
     findings: tuple[Finding, ...] = ()
+
+    def get(self, name: str, population: str | None = None) -> AnalysisResult | None:
+        """Return an analysis in its own population, or in one where it is repeated."""
+        named = (analysis for analysis in self.analyses if analysis.name == name)
+        return next((a for a in named if population in (None, a.population)), None)
 
     @cached_property
     def frame(self) -> pd.DataFrame:
         """A row for each statistic, unrounded. What could not be computed has no row."""
-        rows = [row for analysis in self.analyses.values() for row in analysis.rows]
+        rows = [row for analysis in self.analyses for row in analysis.rows]
         types = {**dict.fromkeys(KEYS, "str"), "value": "float64"}
         return pd.DataFrame(rows, columns=list(COLUMNS)).astype(types)
 
     @property
     def verdicts(self) -> tuple[Verdict, ...]:
         """Those of the analyses that are primary or have a criterion."""
-        return tuple(v for analysis in self.analyses.values() for v in analysis.verdicts)
+        return tuple(v for analysis in self.analyses for v in analysis.verdicts)
