@@ -24,7 +24,7 @@ class Shown(Model):
     codes: dict[str, str] = {}
     """The text to show for each value, in order. Default: as the variable's codelist has it."""
     decimals: Decimals | None = None
-    """The decimals of one value; a mean has one more. Default: as recorded, to four digits."""
+    """The decimals of a value or a mean; an SD has one more. Default: by the data's precision."""
 
 
 def _spell_out(given: Any) -> Any:
@@ -58,12 +58,14 @@ class Selecting(Titled):
 
     dataset: str = "ADSL"
     """The analysis dataset to read. A listing may also name an SDTM domain."""
-    population: str = ""
-    """The flag of ADSL that selects the subjects. Default: all of them."""
+    population: str | None = None
+    """The population's flag, such as `SAFFL`. Default: every subject."""
     subjects: Expression | None = None
-    """A further condition on ADSL. Unlike `where`, it narrows the N of the columns too."""
+    """A condition on ADSL that narrows the population, and so each group's N."""
     where: Expression | None = None
-    """The records to use."""
+    """A condition on the records."""
+    flag: str | None = None
+    """The flag that marks the records, or `none`. Default: ANL01FL in findings, unless listed."""
     parameters: list[str] = []
     """The PARAMCDs to use, in order. Default: all."""
     timepoints: list[str] = []
@@ -73,7 +75,7 @@ class Selecting(Titled):
 class Grouped(Selecting):
     """A display that compares groups of subjects."""
 
-    treatment: str = "TRTP"
+    by: str = "TRTP"
     """What forms the groups: `TRTP`, `TRTA`, a variable of ADSL such as `TRTSEQP`, or `none`."""
     total: str = ""
     """The heading of a further group that holds all the others. Default: no such group."""
@@ -88,7 +90,7 @@ class CountRow(Model):
     """Count in this dataset instead; subjects must still meet the conditions above it."""
     where: Expression | None = None
     """The records to count."""
-    by: Value | None = None
+    each: Value | None = None
     """Add a line for each value of this."""
     rows: list["CountRow"] = []
     """Further lines under this one."""
@@ -105,8 +107,8 @@ class CountRow(Model):
 
     @model_validator(mode="after")
     def _shows_something(self) -> Self:
-        if not (self.label or self.by or self.rows):
-            raise ValueError("a line needs a `label`, `by` or `rows`")
+        if not (self.label or self.each or self.rows):
+            raise ValueError("a line needs a `label`, `each` or `rows`")
         return self
 
 
@@ -130,30 +132,41 @@ class PopulationsTable(Grouped):
     """The kind of display."""
     populations: list[str] = []
     """The flags to show, in order. Default: all but the display's `population`."""
-    by: list[Value] = Field(default=[Shown(value="SITEID")], min_length=1)
+    rows: list[Value] = Field(default=[Shown(value="SITEID")], min_length=1)
     """What forms the lines."""
     percent: bool = False
     """Add each count's percentage of its column."""
 
 
-class SummaryTable(Grouped):
+class ByVisit(Grouped):
+    """A table with a block for each parameter and time point, if the dataset has any."""
+
+    time: list[str] | None = None
+    """The variables that name the time point. Default: AVISIT and ATPT, where they are filled."""
+
+
+class SummaryTable(ByVisit):
     """Statistics of numbers and frequencies of categories: at baseline, or visit by visit."""
 
     kind: Literal["summary"]
     """The kind of display."""
     variables: list[Value] = Field(default=[Shown(value="AVAL")], min_length=1)
     """What to summarize. Text, a condition and a number with `codes` are categories."""
-    by: list[Value] | None = None
-    """What forms the blocks. Default: parameter, visit and time point, where there are any."""
     statistics: list[Statistic] = Field(default=["n", "mean ± sd", "median", "range"], min_length=1)
     """The lines for a number."""
-    tests: bool = False
-    """Compare the groups: numbers by analysis of variance, categories by the CMH test."""
-    strata: str = ""
+    test: Literal["chi_square", "fisher", "cmh", "cmh_row_means"] | None = None
+    """Compare the groups: categories by this test, and numbers by analysis of variance."""
+    strata: str | None = None
     """A variable, such as SITEID, that stratifies the CMH test and is a factor of the ANOVA."""
 
+    @model_validator(mode="after")
+    def _strata_need_cmh(self) -> Self:
+        if self.strata and self.test not in ("cmh", "cmh_row_means"):
+            raise ValueError("`strata` needs `test: cmh` or `test: cmh_row_means`")
+        return self
 
-class ShiftTable(Grouped):
+
+class ShiftTable(ByVisit):
     """One classification against another, by parameter and visit where there are any."""
 
     kind: Literal["shift"]
@@ -181,23 +194,23 @@ class IncidenceTable(Grouped):
     """The text of the first line, which counts all terms together."""
     count: Unit | Literal["both"] = "subjects"
     """What to count."""
-    by: list[Value] = []
+    grades: list[Value] = []
     """Grades, such as severity, to split each group by. A subject counts under the highest."""
     order: Literal["alphabetical", "frequency"] = "alphabetical"
     """The order of the lines."""
-    at_least: float = Field(default=0, ge=0, le=100)
-    """Show only terms that this percentage of some group's subjects had."""
-    tests: bool = False
-    """Compare the groups' subjects by Fisher's exact test."""
-    compare: list[str] = []
+    at_least: float = Field(default=0, ge=0, lt=1)
+    """Show only the terms that this proportion of some group had, such as 0.01."""
+    test: Literal["chi_square", "fisher"] | None = None
+    """A test of each line's subjects across the groups, which must be parallel."""
+    test_groups: list[str] = []
     """The groups to test. Default: all."""
-    test_above: float = Field(default=0, ge=0, le=100)
-    """Test only terms that more than this percentage of a compared group had."""
+    test_above: float = Field(default=0, ge=0, lt=1)
+    """Test only terms that more than this proportion of a tested group had."""
 
     @model_validator(mode="after")
     def _fits_the_page(self) -> Self:
-        if self.by and (self.tests or self.count == "both"):
-            raise ValueError("`by` goes with neither `tests` nor `count: both`")
+        if self.grades and (self.test or self.count == "both"):
+            raise ValueError("`grades` go with neither `test` nor `count: both`")
         return self
 
 
@@ -223,6 +236,8 @@ class Reporting(Titled):
 
     analyses: list[str] = Field(min_length=1)
     """The analyses to show, by name."""
+    population: str | None = None
+    """For analyses that are `also` run in other populations: which one. Default: their own."""
     parameters: list[str] = []
     """The PARAMCDs to show, in order. Default: all that were analysed."""
     timepoints: list[str] = []
@@ -270,7 +285,7 @@ class ConcentrationFigure(Grouped):
     """The kind of display."""
     dataset: str = "ADPC"
     """The analysis dataset to read."""
-    treatment: str = "TRTA"
+    by: str = "TRTA"
     """What forms the groups: `TRTP`, `TRTA`, a variable of ADSL such as `SEX`, or `none`."""
     curves: Literal["mean", "individual", "subject"] = "mean"
     """The groups' means; all the curves of a group with their mean; or a plot for each subject."""
