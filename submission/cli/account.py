@@ -1,0 +1,93 @@
+"""The short account with which a build ends."""
+
+from rich.padding import Padding
+from rich.table import Table
+from rich.text import Text
+
+from adam.study import Study
+from sdtm_in.findings import EXAMPLES_SHOWN
+from submission import layout
+from submission.arms import planned_arms
+from submission.cli.terminal import counted, plain, show, show_findings, tally
+from submission.package import Package
+
+VERDICTS = {True: ("met", "bold green"), False: ("not met", "bold red"), None: ("result", "bold")}
+WARNINGS_SHOWN = 5
+VERDICTS_SHOWN = 12
+
+
+def show_account(study: Study, package: Package, datasets_only: bool) -> None:
+    title = study.id if study.title == study.id else f"{study.id}: {study.title}"
+    show(plain(title, "bold"), "", _indented(_populations(study)))
+    if not datasets_only:
+        _show_verdicts(study)
+    _show_findings(package, datasets_only)
+    show("", *_places(study, package, datasets_only))
+
+
+def _populations(study: Study) -> Table:
+    arms = planned_arms(study)
+    adsl = study["ADSL"]
+    members = {population.name: adsl[population.flag] == "Y" for population in study.populations}
+    members = {"Subjects": adsl["USUBJID"].notna()} | members
+    table = Table(box=None, pad_edge=False)
+    table.add_column(arms.title, overflow="fold")
+    for name in members:
+        table.add_column(plain(name), justify="right", overflow="fold")
+    counts = [member.groupby(arms.of_subject, observed=True).sum() for member in members.values()]
+    for arm in arms.of_subject.categories:
+        table.add_row(plain(arm), *(str(count[arm]) for count in counts))
+    table.add_row("Total", *(str(count.sum()) for count in counts), style="bold")
+    return table
+
+
+def _show_verdicts(study: Study) -> None:
+    verdicts = sorted(study.results.verdicts, key=lambda verdict: not verdict.primary)
+    if not verdicts:
+        return
+    show("", plain("Verdicts", "bold"))
+    for verdict in verdicts[:VERDICTS_SHOWN]:
+        word, style = VERDICTS[verdict.passed]
+        show(Text.assemble("  ", (f"{word:9}", style), plain(verdict.text)))
+    if len(verdicts) > VERDICTS_SHOWN:
+        show(f"  and {len(verdicts) - VERDICTS_SHOWN} more on the review page")
+
+
+def _show_findings(package: Package, datasets_only: bool) -> None:
+    """Show what calls for action; without a findings.csv to refer to, show everything."""
+    shown = [finding for finding in package.findings if not finding.accepted]
+    if not datasets_only:
+        warnings = [finding for finding in shown if finding.severity == "warning"]
+        shown = [f for f in shown if f.severity == "error"] + warnings[:WARNINGS_SHOWN]
+    show("", Text.assemble(("Findings: ", "bold"), tally(package.findings)))
+    show_findings(shown)
+
+
+def _places(study: Study, package: Package, datasets_only: bool) -> list[Text]:
+    out = package.folder
+    submission = out / layout.study_folder(study.id)
+    if datasets_only:
+        written = sum(not dataset.frame.empty for dataset in study.datasets.values())
+        places = {"Datasets": f"{submission / 'analysis'} ({counted(written, 'file')}, unchecked)"}
+    else:
+        places = {
+            "Submission": str(submission),
+            "Review page": str(out / layout.REVIEW_PAGE),
+            "Findings": str(out / layout.FINDINGS),
+            "Manifest": str(out / layout.MANIFEST),
+        }
+    if package.kept:
+        more = ", ..." if len(package.kept) > EXAMPLES_SHOWN else ""
+        names = ", ".join(package.kept[:EXAMPLES_SHOWN])
+        places["Kept"] = f"{counted(len(package.kept), 'added file')}: {names}{more}"
+    lines = [Text.assemble((f"{name:13}", "bold"), plain(place)) for name, place in places.items()]
+    if package.failed:
+        lines += [
+            plain(""),
+            plain("The package has errors: do not submit it as it is.", "bold red"),
+        ]
+    return lines
+
+
+def _indented(table: Table) -> Padding:
+    return Padding(table, (0, 0, 0, 2), expand=False)

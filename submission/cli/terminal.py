@@ -1,0 +1,70 @@
+"""Text for a person at a terminal, and the same text, plain and unwrapped, for a log."""
+
+import re
+import sys
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+
+from rich.console import Console, RenderableType
+from rich.text import Text
+
+from sdtm_in.findings import Finding
+from submission.findings import SEVERITIES
+
+STYLES = {"error": "bold red", "warning": "bold yellow", "note": "bold", "accepted": "dim"}
+UNWRAPPED = 100_000
+CONTROLS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+
+
+def plain(text: object, style: str = "") -> Text:
+    """Make text that can neither be read as markup nor steer the terminal."""
+    return Text(CONTROLS.sub(lambda match: ascii(match[0])[1:-1], str(text)), style)
+
+
+def show(*items: RenderableType, stderr: bool = False) -> None:
+    """Print each on its own line. A terminal wraps text itself, so that a path can be copied."""
+    stream = sys.stderr if stderr else sys.stdout
+    console = Console(file=stream, width=None if stream.isatty() else UNWRAPPED)
+    with console.capture() as captured:  # rich would end the process on a closed pipe
+        for item in items:
+            item = plain(item) if isinstance(item, str) else item
+            console.print(item, soft_wrap=isinstance(item, Text))
+    stream.write(captured.get())
+
+
+def show_findings(findings: Iterable[Finding], stderr: bool = False) -> None:
+    lines = []
+    for finding in findings:
+        status = _status(finding)
+        reason = f"\n  Accepted because: {finding.accepted}" if finding.accepted else ""
+        lines.append(Text.assemble((f"{status}: ", STYLES[status]), plain(f"{finding}{reason}")))
+    show(*lines, stderr=stderr)
+
+
+def tally(findings: Iterable[Finding]) -> str:
+    """Return, say, "0 errors, 1 warning, 2 notes, 1 accepted"."""
+    counts = Counter(map(_status, findings))
+    parts = [counted(counts[severity], severity) for severity in SEVERITIES]
+    if counts["accepted"]:
+        parts.append(f"{counts['accepted']} accepted")
+    return ", ".join(parts)
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+@contextmanager
+def progress(activity: str) -> Iterator[Callable[[str], None]]:
+    """Show the current activity on a terminal, and nothing elsewhere."""
+    if not sys.stderr.isatty():
+        yield lambda activity: None
+        return
+    console = Console(stderr=True)
+    with console.status(plain(activity), spinner="line", refresh_per_second=6) as status:
+        yield lambda activity: status.update(plain(activity))
+
+
+def _status(finding: Finding) -> str:
+    return "accepted" if finding.accepted else finding.severity

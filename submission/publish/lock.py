@@ -1,0 +1,43 @@
+"""One build at a time for a target."""
+
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from sdtm_in.findings import Finding, InputError
+
+if sys.platform == "win32":
+    import msvcrt
+
+    def _take(descriptor: int) -> None:
+        msvcrt.locking(descriptor, msvcrt.LK_NBLCK, 1)
+
+else:
+    import fcntl
+
+    def _take(descriptor: int) -> None:
+        fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+
+
+@contextmanager
+def locked(out: Path) -> Iterator[None]:
+    """Hold a lock beside `out`. The system releases it when the process dies, however it dies."""
+    path = out.with_name(f".{out.name}.adampack-lock")
+    with path.open("ab") as file:
+        try:
+            _take(file.fileno())
+            # A build that has just ended may have removed the file that we opened.
+            held = os.path.samestat(os.fstat(file.fileno()), path.stat())
+        except (BlockingIOError, PermissionError, FileNotFoundError):
+            held = False
+        if not held:
+            message = "another build is writing to this folder"
+            remedy = "Wait for it to end, or give another --out."
+            raise InputError(Finding("output-busy", "error", message, remedy, file=str(out)))
+        try:
+            yield
+        finally:
+            with suppress(OSError):  # Windows cannot remove an open file
+                path.unlink()

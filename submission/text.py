@@ -1,0 +1,107 @@
+"""Text in transport files, which state no encoding and so should be ASCII."""
+
+import copy
+import dataclasses
+import re
+import unicodedata
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from adam.study import Study
+from sdtm_in.findings import EXAMPLES_SHOWN, Finding, InputError
+from sdtm_in.table import Table
+
+
+def with_replacements(study: Study) -> Study:
+    """Apply `output.replace` to values and metadata alike, so that the documents fit the data."""
+    replacements: Mapping[str, str] = study.spec.output.replace
+    if not replacements:
+        return study
+    if wrong := [old for old, new in replacements.items() if old.isascii() or not new.isascii()]:
+        raise InputError(
+            Finding(
+                "replacement-unusable",
+                "error",
+                f"cannot replace {wrong[0]!r} by {replacements[wrong[0]]!r}",
+                "Under output.replace, map text that is not ASCII to text that is.",
+                file=study.locate("output", "replace", wrong[0]),
+            )
+        )
+    pattern = re.compile("|".join(map(re.escape, sorted(replacements, key=len, reverse=True))))
+
+    def replace(text: str) -> str:
+        return pattern.sub(lambda match: replacements[match[0]], text)
+
+    replaced = copy.copy(study)
+    replaced.datasets = _everywhere(study.datasets, replace)
+    replaced.populations = _everywhere(study.populations, replace)
+    replaced.sdtm = dataclasses.replace(study.sdtm, tables=_everywhere(study.sdtm.tables, replace))
+    return replaced
+
+
+def check_ascii(table: Table) -> Iterator[Finding]:
+    """Report each variable whose label or values hold other characters than ASCII."""
+    if not table.label.isascii():
+        yield _finding(table.name, "", "the label holds", [table.label])
+    for name, column in table.frame.items():
+        label = table.columns[name].label if name in table.columns else ""
+        if not label.isascii():
+            yield _finding(table.name, str(name), "the label holds", [label])
+        if len(values := _non_ascii(column)):
+            shown = values.drop_duplicates()
+            records = tuple(
+                f"record {row + 1}: {text}" for row, text in shown[:EXAMPLES_SHOWN].items()
+            )
+            finding = _finding(table.name, str(name), "values hold", shown.tolist())
+            yield dataclasses.replace(finding, records=records, count=len(values))
+
+
+def _finding(dataset: str, variable: str, subject: str, texts: list[str]) -> Finding:
+    characters = sorted({each for text in texts for each in text if not each.isascii()})
+    named = ", ".join(
+        f"{each} ({unicodedata.name(each, f'U+{ord(each):04X}').lower()})"
+        for each in characters[:EXAMPLES_SHOWN]
+    )
+    return Finding(
+        "non-ascii-text",
+        "warning",
+        f"{subject} characters outside ASCII, written as UTF-8: {named}",
+        "Give an ASCII replacement for each under output.replace in the study file.",
+        dataset=dataset,
+        variable=variable,
+    )
+
+
+def _non_ascii(column: pd.Series) -> pd.Series:
+    """Return the values that are not ASCII, indexed by position."""
+    if not pd.api.types.is_string_dtype(column):
+        return pd.Series([], dtype="str")
+    plain = pc.string_is_ascii(pa.array(column, pa.large_string())).fill_null(True)
+    return column.reset_index(drop=True)[~plain.to_numpy(zero_copy_only=False)]
+
+
+def _everywhere(value: Any, replace: Callable[[str], str]) -> Any:
+    """Return `value` with `replace` applied to all the text in it, however deep."""
+    match value:
+        case str():
+            return replace(value)
+        case tuple():
+            return tuple(_everywhere(item, replace) for item in value)
+        case dict():
+            return {key: _everywhere(item, replace) for key, item in value.items()}
+        case pd.DataFrame():
+            changed = {
+                name: column.replace({text: replace(text) for text in found.unique()})
+                for name, column in value.items()
+                if len(found := _non_ascii(column))
+            }
+            return value.assign(**changed)
+        case _ if dataclasses.is_dataclass(value) and not isinstance(value, type):
+            names = [field.name for field in dataclasses.fields(value) if field.init]
+            fields = {name: _everywhere(getattr(value, name), replace) for name in names}
+            return dataclasses.replace(value, **fields)
+    return value
