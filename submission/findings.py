@@ -25,5 +25,9 @@ def settle(study: Study, findings: Iterable[Finding], complete: bool) -> list[Fi
     return gravest_first(found)
 
 
+def status(finding: Finding) -> str:
+    return "accepted" if finding.accepted else finding.severity
+
+
 def gravest_first(findings: Iterable[Finding]) -> list[Finding]:
     return sorted(findings, key=lambda f: (bool(f.accepted), SEVERITIES.index(f.severity)))

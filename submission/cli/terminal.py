@@ -10,7 +10,7 @@ from rich.console import Console, RenderableType
 from rich.text import Text
 
 from sdtm_in.findings import Finding
-from submission.findings import SEVERITIES
+from submission.findings import SEVERITIES, status
 
 STYLES = {"error": "bold red", "warning": "bold yellow", "note": "bold", "accepted": "dim"}
 UNWRAPPED = 100_000
@@ -36,15 +36,15 @@ def show(*items: RenderableType, stderr: bool = False) -> None:
 def show_findings(findings: Iterable[Finding], stderr: bool = False) -> None:
     lines = []
     for finding in findings:
-        status = _status(finding)
+        word = status(finding)
         reason = f"\n  Accepted because: {finding.accepted}" if finding.accepted else ""
-        lines.append(Text.assemble((f"{status}: ", STYLES[status]), plain(f"{finding}{reason}")))
+        lines.append(Text.assemble((f"{word}: ", STYLES[word]), plain(f"{finding}{reason}")))
     show(*lines, stderr=stderr)
 
 
 def tally(findings: Iterable[Finding]) -> str:
     """Return, say, "0 errors, 1 warning, 2 notes, 1 accepted"."""
-    counts = Counter(map(_status, findings))
+    counts = Counter(map(status, findings))
     parts = [counted(counts[severity], severity) for severity in SEVERITIES]
     if counts["accepted"]:
         parts.append(f"{counts['accepted']} accepted")
@@ -62,9 +62,5 @@ def progress(activity: str) -> Iterator[Callable[[str], None]]:
         yield lambda activity: None
         return
     console = Console(stderr=True)
-    with console.status(plain(activity), spinner="line", refresh_per_second=6) as status:
-        yield lambda activity: status.update(plain(activity))
-
-
-def _status(finding: Finding) -> str:
-    return "accepted" if finding.accepted else finding.severity
+    with console.status(plain(activity), spinner="line", refresh_per_second=6) as spinner:
+        yield lambda activity: spinner.update(plain(activity))
