@@ -1,10 +1,15 @@
 """What the readers return."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
-import pandas as pd
+from sdtm_in.findings import Finding
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 @dataclass(frozen=True)
@@ -34,3 +39,16 @@ class Table:
     label: str = ""
     columns: dict[str, ColumnInfo] = field(default_factory=dict)
     files: tuple[Path, ...] = ()
+    findings: tuple[Finding, ...] = ()  # what `read_table` noticed in the file
+
+
+@dataclass(frozen=True, eq=False)
+class Sdtm:
+    """A folder of SDTM. With an error among the findings, it serves only to find more errors."""
+
+    folder: Path
+    files: tuple[Path, ...]  # every data file that was read
+    domains: dict[str, Table]  # for deriving: each SUPP-- is merged into its parent
+    tables: dict[str, Table]  # for submitting: each SUPP-- stands alone
+    define: Path | None
+    findings: tuple[Finding, ...]

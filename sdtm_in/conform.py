@@ -1,0 +1,112 @@
+"""Giving a dataset SDTM's types, labels and dates, whatever its file made of them."""
+
+from dataclasses import replace
+
+import numpy as np
+import pyarrow as pa
+
+from sdtm_in import dates, numbers, standard
+from sdtm_in.columns import blank, cleared, is_among, is_missing, is_text, numbers_as_text, trimmed
+from sdtm_in.missing import clear_markers
+from sdtm_in.source import Source
+from sdtm_in.table import ColumnInfo, ReadOptions
+
+# Text that holds numbers, and so follows the file's decimal mark.
+_RESULTS = ("ORRES", "STRESC", "ORNRLO", "ORNRHI", "IDVARVAL")
+_CODES = ("ID", "CD", "FL")
+
+
+def assign_types(source: Source, options: ReadOptions) -> None:
+    """Type the columns of a text file or worksheet: by their standard names, else by content."""
+    clear_markers(source)
+    known = {name: standard.variable(name, source.name) for name in source.columns}
+    text = [name for name, column in source.columns.items() if is_text(column)]
+    numeric = [name for name in text if (variable := known[name]) and variable.numeric]
+    witnesses = numeric + [name for name in text if name == "IDVARVAL" and source.delimiter != ","]
+    notation = numbers.find_notation(source, witnesses, options.decimal)
+    inferred = [
+        name
+        for name in text
+        if not (known[name] or standard.is_date(name) or _is_code(name))
+        and numbers.look_like_numbers(source.columns[name], notation)
+    ]
+    for name in inferred:
+        source.columns[name] = cleared(source.columns[name], is_among(source.columns[name], ["NA"]))
+    for name in numeric + inferred:
+        numbers.convert_to_numbers(source, name, notation)
+    if inferred:
+        message = f"Not standard, and read as numeric since every value is: {', '.join(inferred)}."
+        source.report("input-type-inferred", "note", message)
+    if notation.mark == ",":
+        for name in text:
+            if name.endswith(_RESULTS) and is_text(source.columns[name]):
+                source.columns[name] = numbers.with_decimal_points(source.columns[name])
+        source.report("input-decimal-comma", "note", "Numbers were read with a decimal comma.")
+
+
+def check_formats(source: Source) -> None:
+    """A date format means nothing on text, and some readers fail on it."""
+    for name, column in source.columns.items():
+        if is_text(column) and dates.has_date_format(source, name):
+            form = source.info[name].format
+            message = f"The variable is text but has the date format {form}; it was read as text."
+            source.report("input-text-with-format", "warning", message, "Remove the format.", name)
+
+
+def conform(source: Source, options: ReadOptions) -> None:
+    """Make a dataset's columns what SDTM says they are."""
+    if source.typed:
+        check_formats(source)
+        for name, column in source.columns.items():
+            source.columns[name] = trimmed(column) if is_text(column) else column
+    else:
+        assign_types(source, options)
+    for name in source.columns:
+        known = standard.variable(name, source.name)
+        if standard.is_date(name):
+            if not is_text(source.columns[name]):
+                dates.numbers_to_dates(source, name)
+            dates.convert_to_iso(source, name, options.date_order)
+        elif known and known.numeric == is_text(source.columns[name]):
+            _change_type(source, name, known.numeric)
+        if not is_text(source.columns[name]):
+            _refuse_infinity(source, name)
+        info = source.info.get(name, ColumnInfo())
+        if is_text(source.columns[name]) or known:
+            info = replace(info, format="")
+        source.info[name] = replace(
+            info, label=info.label.strip() or (known.label if known else "")
+        )
+
+
+def _is_code(name: str) -> bool:
+    return name.endswith(_CODES) or name.startswith(("TSVAL", "COVAL"))
+
+
+def _change_type(source: Source, name: str, numeric: bool) -> None:
+    column = source.columns[name]
+    if is_missing(column).all():  # R and pandas give an empty column any type
+        source.columns[name] = blank(not numeric, len(column))
+    elif numeric:
+        numbers.convert_to_numbers(source, name, numbers.Notation())
+        message = "SDTM makes this variable numeric; its text was read as numbers."
+        source.report("input-type-changed", "note", message, variable=name)
+    else:
+        source.columns[name] = numbers_as_text(column)
+        source.report(
+            "input-type-changed",
+            "warning" if name.endswith("ID") else "note",
+            "SDTM makes this variable text, but the file holds numbers; any leading or trailing"
+            " zeros are lost.",
+            "Store it as text if it had any.",
+            name,
+        )
+
+
+def _refuse_infinity(source: Source, name: str) -> None:
+    values = source.columns[name].to_numpy()
+    infinite = np.isinf(values)
+    if infinite.any():
+        message = "The variable holds infinity."
+        source.report("input-not-a-number", "error", message, "Correct it.", name, infinite)
+        source.columns[name] = pa.array(np.where(infinite, np.nan, values))

@@ -1,0 +1,158 @@
+"""From files to domains: which domain a dataset is, joining its parts, ordering its records."""
+
+import re
+from copy import copy
+from dataclasses import replace
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from sdtm_in import standard
+from sdtm_in.columns import blank, group_numbers, is_among, is_missing, is_text, numbers_as_text
+from sdtm_in.source import Source
+
+_SUPP_KEY = ("USUBJID", "POOLID", "IDVAR", "IDVARVAL", "QNAM")
+
+
+def is_sdtm(source: Source) -> bool:
+    """Tell SDTM from a list of sites or an analysis dataset that lies beside it."""
+    if re.fullmatch(r"AD[A-Z0-9]{1,6}", source.name) and (
+        "DOMAIN" not in source.columns or not {"TRTA", "TRTP", "SAFFL"}.isdisjoint(source.columns)
+    ):
+        return False
+    return bool(standard.dataset_label(source.name) or {"STUDYID", "USUBJID"} & {*source.columns})
+
+
+def identify(source: Source) -> list[Source]:
+    """Name a dataset by what it holds, or else by its file; a SUPPQUAL is divided by parent."""
+    if {"RDOMAIN", "QNAM"} <= source.columns.keys():
+        parents = _codes(source, "RDOMAIN")
+        if len(parents) > 1:
+            return _divide(source, parents)
+        stated = [f"SUPP{parent}" for parent in parents]
+    else:
+        stated = _codes(source, "DOMAIN")
+    prefixes = [name[:2] for name in source.columns if re.fullmatch("[A-Z]{2}SEQ", name)]
+    named = source.name
+    if stated:
+        source.name = stated[0]
+    elif len(prefixes) == 1 and not standard.dataset_label(named):
+        source.name = prefixes[0]
+    if len(stated) > 1:
+        source.report(
+            "input-domain",
+            "error",
+            f"The file is mostly {source.name}, but these records say otherwise.",
+            "Keep one domain in each file.",
+            "DOMAIN",
+            ~is_among(pc.utf8_upper(source.columns["DOMAIN"]), [source.name, ""]),
+        )
+    elif standard.dataset_label(named) and not named.startswith((source.name, "SUPPQUAL")):
+        message = f"The file is named as {named}, but its records are {source.name}."
+        source.report("input-domain", "error", message, "Check that the right file was sent.")
+    return [source]
+
+
+def _codes(source: Source, name: str) -> list[str]:
+    """Return a variable's values in upper case, the most frequent first."""
+    if name not in source.columns or not is_text(source.columns[name]):
+        return []
+    counts = source.columns[name].value_counts().to_pylist()
+    counts.sort(key=lambda entry: (-entry["counts"], entry["values"] or ""))
+    codes = ((entry["values"] or "").strip().upper() for entry in counts)
+    return [code for code in dict.fromkeys(codes) if code]
+
+
+def _divide(source: Source, parents: list[str]) -> list[Source]:
+    codes = pc.utf8_upper(pc.utf8_trim_whitespace(source.columns["RDOMAIN"]))
+    parts = []
+    for parent in parents:
+        part = replace(source, name=f"SUPP{parent}", info=copy(source.info), label="", findings=[])
+        part.keep(np.flatnonzero(is_among(codes, [parent])))
+        parts.append(part)
+    message = "These qualifiers name no parent domain."
+    unnamed = ~is_among(codes, parents)
+    source.report("input-missing-key", "error", message, "Fill in RDOMAIN.", "RDOMAIN", unnamed)
+    parts[0].findings = source.findings
+    return parts
+
+
+def join(parts: list[Source]) -> Source:
+    """Join the files of one domain. A variable that a file lacks is missing in its records."""
+    name = parts[0].name
+    labels = {part.label.strip() for part in parts}
+    offsets = np.cumsum([0, *(len(part.places) for part in parts)])
+    names = dict.fromkeys(variable for part in parts for variable in part.columns)
+    positions = np.concatenate([part.positions for part in parts])
+    origins = np.concatenate([part.origins + at for part, at in zip(parts, offsets, strict=False)])
+    info = {}
+    for variable in names:
+        stated = [part.info[variable] for part in parts if variable in part.columns]
+        info[variable] = next((entry for entry in stated if entry.label), stated[0])
+    return Source(
+        name,
+        tuple(dict.fromkeys(path for part in parts for path in part.paths)),
+        tuple(place for part in parts for place in part.places),
+        {variable: _join_column(parts, variable) for variable in names},
+        info,
+        (labels.pop() if len(labels) == 1 else "") or standard.dataset_label(name),
+        units=tuple(unit for part in parts for unit in part.units),
+        positions=positions,
+        origins=origins,
+        findings=[finding for part in parts for finding in part.findings],
+    )
+
+
+def _join_column(parts: list[Source], name: str) -> pa.Array:
+    # Each part gives its column up, so that a large domain is never held twice.
+    found = [part.columns.pop(name, None) for part in parts]
+    if len(found) == 1:
+        return found[0]
+    present = [column for column in found if column is not None]
+    text = all(map(is_text, present)) or any(
+        is_text(column) and not is_missing(column).all() for column in present
+    )
+    pieces = []
+    for part, column in zip(parts, found, strict=True):
+        if column is None or (is_text(column) and not text):
+            column = blank(text, len(part.positions))
+        pieces.append(numbers_as_text(column) if text and not is_text(column) else column)
+    return pa.concat_arrays(pieces)
+
+
+def key_of(source: Source) -> list[str]:
+    """Return the variables that SDTM requires to identify a record; none if it has no such rule."""
+    sequence = f"{source.name[:2]}SEQ"
+    if source.name == "DM":
+        key: tuple[str, ...] = ("USUBJID",)
+    elif source.name.startswith("SUPP"):
+        key = _SUPP_KEY
+    elif sequence in source.columns:
+        key = ("USUBJID", "POOLID", "APID", "TSPARMCD", sequence)
+        if "USUBJID" not in source.columns:
+            key = ("SPDEVID", "NHOID", *key)
+    else:
+        key = ()
+    return [name for name in key if name in source.columns]
+
+
+def sort_records(source: Source) -> np.ndarray:
+    """Order the records by their key or their content, and number the groups that share it."""
+    leading = [name for name in ("USUBJID", "VISITNUM") if name in source.columns]
+    order = key_of(source) or list(dict.fromkeys([*leading, *source.columns]))
+    groups = group_numbers(source.columns[name] for name in order)
+    if groups.max(initial=-1) + 1 < len(groups):
+        order = list(dict.fromkeys([*order, *source.columns]))
+    ranks = pa.table({name: _ranks(source.columns[name]) for name in order})
+    rows = pc.sort_indices(ranks, [(name, "ascending") for name in order]).to_numpy()
+    source.keep(rows)
+    return np.asarray(groups[rows])
+
+
+def _ranks(column: pa.Array) -> pa.Array:
+    """Replace text by numbers in the same order, which sort several times faster."""
+    if not is_text(column):
+        return column
+    encoded = column.dictionary_encode()
+    return pc.rank(encoded.dictionary).take(encoded.indices)

@@ -1,0 +1,101 @@
+"""One reader for each file format, and the choice between them."""
+
+import gzip
+import zlib
+from importlib import import_module
+from pathlib import Path
+
+from sdtm_in import standard
+from sdtm_in.source import Source, damaged, refusal
+from sdtm_in.table import ReadOptions
+
+_READERS = {
+    **dict.fromkeys((".xpt", ".xport", ".v8xpt", ".xpt8"), "transport"),
+    **dict.fromkeys((".csv", ".tsv", ".txt"), "delimited"),
+    **dict.fromkeys((".xlsx", ".xlsm", ".xls", ".ods"), "workbook"),
+    **dict.fromkeys((".json", ".ndjson"), "dataset_json"),
+    ".parquet": "parquet",
+    ".sas7bdat": "sas7bdat",
+}
+_SAS7BDAT = bytes(12) + bytes.fromhex("c2ea8160b31411cfbd920800")
+_CPORT = "a SAS CPORT file, which only SAS can read"
+# How a file starts, what it then is, and the reader for it if there is one.
+_SIGNATURES = (
+    (b"HEADER RECORD*******LIB", "a SAS transport file", "transport"),
+    (b"**COMPRESSED**", _CPORT, ""),
+    (b"LIB CONTROL", _CPORT, ""),
+    (b"PK\x03\x04", "a zip archive or an Excel workbook", "workbook"),
+    (b"\xd0\xcf\x11\xe0", "an Excel 97 or password-protected workbook", "workbook"),
+    (b"\x1f\x8b", "a gzip archive", ""),
+    (b"7z\xbc\xaf", "a 7-Zip archive", ""),
+    (b"PAR1\x15", "a Parquet file", "parquet"),
+    (_SAS7BDAT, "a sas7bdat file", "sas7bdat"),
+    (b"%PDF", "a PDF document", ""),
+    (b"version https://git-lfs", "a Git LFS pointer, not the data", ""),
+)
+_SNIFFED_BYTES = 1 << 16
+
+
+def _suffix(path: Path) -> str:
+    return Path(path.name.lower().removesuffix(".gz")).suffix
+
+
+def stem(path: Path) -> str:
+    """Return the file's name in upper case, without any ending."""
+    return path.name.partition(".")[0].strip().upper()
+
+
+def is_data_file(path: Path) -> bool:
+    """Tell data from the other things that lie in folders, such as notes and Excel's lock files."""
+    if not path.is_file() or path.name.startswith((".", "~$")) or _suffix(path) not in _READERS:
+        return False
+    if _suffix(path) not in (".txt", ".json") or standard.dataset_label(stem(path)):
+        return True
+    # These two endings are also used for much that is not data.
+    if _suffix(path) == ".json":
+        return b"datasetJSONVersion" in _contents(path).replace(b"\0", b"")
+    first_line = _contents(path)[:_SNIFFED_BYTES].partition(b"\n")[0].replace(b"\0", b"").upper()
+    return b"STUDYID" in first_line and b"DOMAIN" in first_line
+
+
+def read_file(path: Path, options: ReadOptions) -> list[Source]:
+    """Read the datasets of one file, as the file has them."""
+    raw = _contents(path)
+    reader = _READERS.get(_suffix(path))
+    if reader is None:
+        message = "The file's ending is not that of a format that can be read."
+        raise refusal("input-format", path.name, message, f"Use {', '.join(_READERS)}.")
+    _check_signature(raw, reader, path)
+    sources: list[Source] = import_module(f"{__name__}.{reader}").read(raw, path, options)
+    if len(sources) == 1 and not (reader == "workbook" and standard.dataset_label(sources[0].name)):
+        sources[0].name = sources[0].name if reader == "transport" else stem(path)
+    return sources
+
+
+def _contents(path: Path) -> bytes:
+    try:
+        raw = path.read_bytes()
+    except OSError as error:
+        message = f"The file cannot be opened: {error.strerror}."
+        remedy = "Check its name and permissions, and close any program that has it open."
+        raise refusal("input-unreadable", path.name, message, remedy) from None
+    try:
+        return gzip.decompress(raw) if path.suffix.lower() == ".gz" else raw
+    except (OSError, EOFError, zlib.error):
+        raise damaged(path.name, "it is not a complete gzip archive") from None
+
+
+def _check_signature(raw: bytes, reader: str, path: Path) -> None:
+    found = next((entry[1:] for entry in _SIGNATURES if raw.startswith(entry[0])), None)
+    if found and found[1] != reader:
+        remedy = (
+            "Have it written again with the XPORT engine (LIBNAME XPORT and PROC COPY)."
+            if found[0] == _CPORT
+            else "Unpack it if it is an archive; otherwise give it the ending of its format."
+        )
+        message = f"The file is called {_suffix(path)}, but it is {found[0]}."
+        raise refusal("input-format", path.name, message, remedy)
+    if reader == "transport" and not found:
+        message = "The file is empty." if not raw else "The file is not a SAS transport file."
+        remedy = "Export it again with the XPORT engine, or give it the ending of its format."
+        raise refusal("input-format", path.name, message, remedy)

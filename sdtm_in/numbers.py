@@ -1,0 +1,108 @@
+"""Numbers written as text, with either decimal mark."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from sdtm_in.columns import distinct, is_among, matches
+from sdtm_in.source import Source
+
+_OTHER = {".": ",", ",": "."}
+_SAS_MISSING = ["", ".", *(f".{letter}" for letter in "_ABCDEFGHIJKLMNOPQRSTUVWXYZ")]
+_EITHER_WAY = r"[+-]?[1-9]\d{0,2}[.,]\d{3}"  # 1,250: a thousand and more, or one and a quarter
+_SPACE = "[ '\u00a0\u202f]"
+
+
+def _plain(mark: str) -> str:
+    return rf"[+-]?(?:\d+[{mark}]?\d*|[{mark}]\d+)(?:[eE][+-]?\d{{1,3}})?"
+
+
+def _grouped(mark: str) -> str:
+    return rf"[+-]?[1-9]\d{{0,2}}(?:(?:[{_OTHER[mark]}]|{_SPACE})\d{{3}})+(?:[{mark}]\d+)?"
+
+
+@dataclass(frozen=True)
+class Notation:
+    """How one file writes its numbers."""
+
+    mark: str = "."
+    certain: bool = True  # if not, 1.250 could be either
+    stated: bool = False  # by the study file; only then is 1,250 taken for 1250
+
+
+def find_notation(source: Source, names: list[str], stated: str | None) -> Notation:
+    """Take the decimal mark from values that can be read only one way, else from the study file."""
+    if not source.delimiter:
+        return Notation()
+    shown = set()
+    for name in names:
+        values = source.columns[name].unique()
+        telling = values.filter(matches(values, r".*\d?[.,]\d.*") & ~matches(values, _EITHER_WAY))
+        if len(telling):
+            shown |= {m for m in _OTHER if matches(telling, f"{_plain(m)}|{_grouped(m)}").any()}
+    if len(shown) == 1:
+        mark = shown.pop()
+        return Notation(mark, stated=mark == stated)
+    if stated:
+        return Notation(stated, stated=True)
+    # Semicolons come from places where the point groups thousands.
+    return Notation(certain=source.delimiter != ";")
+
+
+def look_like_numbers(column: pa.Array, notation: Notation) -> bool:
+    """Tell whether text holds numbers only, none of which would lose a zero or a digit."""
+    values = column.unique()
+    values = values.filter(~is_among(values, [*_SAS_MISSING, "NA"]))
+    is_code = matches(values, r"[+-]?0\d.*|\d{16,}")
+    return bool(len(values) and (matches(values, _plain(notation.mark)) & ~is_code).all())
+
+
+def parse_numbers(column: pa.Array, notation: Notation) -> tuple[np.ndarray, np.ndarray]:
+    """Return the numbers, and which values are neither a number nor missing."""
+    values, places = distinct(column)
+    values = pc.replace_substring(values, "\u2212", "-")
+    readable = matches(values, _plain(notation.mark))
+    missing = is_among(values, _SAS_MISSING)
+    if not (readable | missing).all():
+        readable |= matches(values, _grouped(notation.mark)) & bool(notation.stated)
+    if not notation.certain:
+        readable &= ~matches(values, _EITHER_WAY)
+    digits = pc.replace_substring_regex(values, f"[{_OTHER[notation.mark]}]|{_SPACE}", "")
+    digits = pc.replace_substring(digits, ",", ".")
+    numbers = pc.if_else(readable, digits, None).cast(pa.float64()).to_numpy(zero_copy_only=False)
+    readable &= np.isfinite(numbers)
+    return np.where(readable, numbers + 0.0, np.nan)[places], ~(readable | missing)[places]
+
+
+def convert_to_numbers(source: Source, name: str, notation: Notation) -> None:
+    """Make a text column numeric, reporting the values that cannot be read."""
+    column = source.columns[name]
+    numbers, bad = parse_numbers(column, notation)
+    if bad.any():
+        forms = "|".join(form(mark) for mark in _OTHER for form in (_plain, _grouped))
+        unclear = bad & matches(column, forms) & ~matches(column, ".*[eE].*")
+        source.report(
+            "input-ambiguous-number",
+            "error",
+            "The point or comma in these numbers is ambiguous, or not that of the other numbers.",
+            "Write numbers with a decimal point and no thousands separator, or state the decimal"
+            ' mark of text files in the study file: input: {decimal: ","} or {decimal: "."}.',
+            name,
+            unclear,
+        )
+        source.report(
+            "input-not-a-number",
+            "error",
+            "The variable is numeric, but holds text.",
+            "Correct the values, or leave them empty. A result such as <5 belongs in --STRESC.",
+            name,
+            bad & ~unclear,
+        )
+    source.columns[name] = pa.array(numbers)
+
+
+def with_decimal_points(column: pa.Array) -> pa.Array:
+    """Rewrite 0,3 and <0,3 as 0.3 and <0.3, leaving all other text alone."""
+    return pc.replace_substring_regex(column, r"^([<>=]* ?[+-]?\d+),(\d+)$", r"\1.\2")
