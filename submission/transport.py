@@ -18,6 +18,7 @@ from sdtm_in.formats.transport import BLOCK_BYTES, CARD, HEADER, NAMESTR
 from sdtm_in.source import SAS_EPOCH_DAYS, quoted
 from sdtm_in.table import ColumnInfo, Table
 
+WRITER = "adampack"  # stands where SAS names its operating system
 MAX_LABEL_BYTES = 40
 MAX_TEXT_BYTES = 200
 MAX_VARIABLES = 9999
@@ -187,7 +188,7 @@ def _header(kind: str, digits: str = "0" * 30) -> bytes:
 
 def _headers(table: Table, columns: list[_Column], created: datetime) -> bytes:
     stamp = f"{created:%d}{_MONTHS[created.month - 1]}{created:%y:%H:%M:%S}"
-    system = f"{'9.4':8}{'':32}{stamp}"  # the layout's SAS release; no operating system
+    system = f"{'9.4':8}{WRITER:32}{stamp}"  # the SAS release whose layout this is
     namestrs, offset = b"", 0
     for number, column in enumerate(columns, 1):
         namestrs += _namestr(column, number, offset)
