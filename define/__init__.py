@@ -4,13 +4,36 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from define.codes import write_codes
+    from define.contents import write_contents
     from define.files import FileEntry
-    from define.reader import read_define
-    from define.xmlfile import schema_errors
+    from define.guide import write_guide
+    from define.xml.html import write_html
+    from define.xml.parsing import schema_errors
+    from define.xml.reader import read_define
+    from define.xml.writer import write_define
 
-__all__ = ["FileEntry", "read_define", "schema_errors"]
+__all__ = [
+    "FileEntry",
+    "read_define",
+    "schema_errors",
+    "write_codes",
+    "write_contents",
+    "write_define",
+    "write_guide",
+    "write_html",
+]
 
-_HOMES = {"FileEntry": "files", "read_define": "reader", "schema_errors": "xmlfile"}
+_HOMES = {
+    "FileEntry": "files",
+    "read_define": "xml.reader",
+    "schema_errors": "xml.parsing",
+    "write_codes": "codes",
+    "write_contents": "contents",
+    "write_define": "xml.writer",
+    "write_guide": "guide",
+    "write_html": "xml.html",
+}
 
 
 def __getattr__(name: str) -> Any:

@@ -17,9 +17,7 @@ from define.model import (
     DefinedTerm,
     DefinedVariable,
 )
-from define.xmlfile import parse, unreadable
-
-Element = etree._Element
+from define.xml.parsing import Element, parse, unreadable
 
 # The kind of definition that each referring attribute names.
 _REFERENCES = {

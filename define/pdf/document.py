@@ -5,13 +5,13 @@ it reads every cell as markup, and its cost grows with the square of a table's l
 """
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from pathlib import Path
 from typing import Literal, NamedTuple
 
-from define.pages import Bookmark, Page, Picture, Rule, Text, write_pages
-from define.typeset import extent, measure, share, wrap
+from define.pdf.pages import Bookmark, Page, Picture, Rule, Text, write_pages
+from define.pdf.typeset import extent, measure, share, wrap
 
 Align = Literal["left", "center", "right"]
 
@@ -34,7 +34,8 @@ class Cell:
     align: Align | None = None  # default: its column's
     span: int = 1
     indent: int = 0
-    link: str = ""  # the key of a heading
+    link: str = ""  # the key of a heading or of an anchor
+    anchor: str = ""  # a key by which links reach this cell
 
 
 Row = Sequence[str | Cell]
@@ -265,6 +266,8 @@ class Document:
     def _row(self, boxes: list[_Box], start: int, stop: int) -> None:
         texts = self._pages[-1].texts
         for lines, x, width, shift, cell in boxes:
+            if cell.anchor and start == 0:
+                self._pages[-1].anchors[cell.anchor] = self._y + _PAD
             y = self._y - _SMALL - _PAD / 2
             for line in lines[start:stop]:
                 if line:
@@ -296,7 +299,7 @@ def _cell(cell: str | Cell) -> Cell:
 
 
 def _emboldened(row: Row) -> list[Cell]:
-    return [Cell(c.text, True, c.align, c.span, c.indent, c.link) for c in map(_cell, row)]
+    return [replace(_cell(cell), bold=True) for cell in row]
 
 
 def _extent(cell: Cell) -> tuple[float, float]:

@@ -11,14 +11,14 @@ from reportlab.lib.utils import ImageReader
 from reportlab.pdfbase.pdfdoc import PDFDictionary
 from reportlab.pdfgen.canvas import Canvas
 
+from define.pdf.typeset import CONDENSED, font, measure
 from define.text import printable
-from define.typeset import CONDENSED, font, measure
 
 _BLACK, _BLUE = (0, 0, 0), (0, 0, 0.8)
 
 
 class Text(NamedTuple):
-    """One drawable line; `link` is the key of the heading that it leads to."""
+    """One drawable line; `link` is the key of the bookmark or anchor that it leads to."""
 
     x: float
     y: float
@@ -56,12 +56,13 @@ class Page:
     rules: list[Rule] = field(default_factory=list)
     pictures: list[Picture] = field(default_factory=list)
     bookmarks: list[Bookmark] = field(default_factory=list)
+    anchors: dict[str, float] = field(default_factory=dict)  # the height of each, by key
 
 
 def write_pages(
     path: Path, pages: Sequence[Page], size: tuple[float, float], title: str, created: datetime
 ) -> None:
-    """Write PDF 1.4 that opens with its bookmarks showing; each key is a named destination."""
+    """Write PDF 1.4 that opens with its bookmarks showing; each is also a named destination."""
     canvas = Canvas(
         str(path),
         pagesize=size,
@@ -82,6 +83,8 @@ def write_pages(
         for key, name, level, y in page.bookmarks:
             destinations[key] = canvas.bookmarkPage(key, fit="XYZ", top=y)  # inherits the zoom
             canvas.addOutlineEntry(" ".join(printable(name).split()), key, level - 1)
+        for key, y in page.anchors.items():
+            canvas.bookmarkPage(key, fit="XYZ", top=y)
         _draw(canvas, page)
         canvas.showPage()
     canvas.setCatalogEntry("Dests", PDFDictionary(destinations))

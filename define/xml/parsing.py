@@ -4,16 +4,21 @@ import functools
 import importlib.util
 import re
 from pathlib import Path
+from typing import TypeAlias
 
 from lxml import etree
 
 from sdtm_in.findings import Finding, InputError
+
+Element: TypeAlias = etree._Element
 
 ODM = "http://www.cdisc.org/ns/odm/v1.3"
 DEF = "http://www.cdisc.org/ns/def/v2.1"
 ARM = "http://www.cdisc.org/ns/arm/v1.0"
 XLINK = "http://www.w3.org/1999/xlink"
 XML = "http://www.w3.org/XML/1998/namespace"
+
+STYLESHEET = "definehtml/define2-1.xsl"
 
 _NAMESPACE = re.compile(r"\{http[^}]*\}")
 

@@ -1,0 +1,196 @@
+"""Chapters 1 to 3: the standards, the protocol, and what holds across datasets."""
+
+import re
+
+import pandas as pd
+
+from adam.metadata import Population
+from adam.standards import TERMINOLOGY_VERSION
+from adam.study import Study
+from define import describe
+from define.describe import listed
+from define.guide.outline import Outline
+from define.pdf import Cell, Row
+
+_ACRONYMS = {
+    "ADaM": "Analysis Data Model",
+    "ADaMIG": "ADaM Implementation Guide",
+    "ADSL": "Subject-level analysis dataset",
+    "BDS": "Basic data structure",
+    "CDISC": "Clinical Data Interchange Standards Consortium",
+    "LOCF": "Last observation carried forward",
+    "NCA": "Non-compartmental analysis",
+    "OCCDS": "Occurrence data structure",
+    "SDTM": "Study Data Tabulation Model",
+}
+_TREATMENT = re.compile(r"(ACT)?ARM|TRT(\d\d)?[PA]|TRTSEQ[PA]")
+_NO_ARM = "No arm"
+
+
+def introduction(guide: Outline, study: Study) -> None:
+    guide.section(
+        "Purpose",
+        f"This guide gives a reviewer the context of the analysis datasets of study {study.id}: "
+        "how they relate to each other and to the SDTM data, the choices made in deriving them, "
+        f"and what the conformance checks found. define.xml and {describe.CODES_FILE} define "
+        f"each variable; {describe.CONTENTS_FILE} lists the files.",
+    )
+    guide.section("Acronyms")
+    guide.grid(("Acronym", "Meaning"), list(_ACRONYMS.items()))
+    guide.section("Study Data Standards and Dictionary Inventory")
+    guide.grid(("Standard or dictionary", "Version"), _inventory(study))
+    guide.section(
+        "Source Data Used for Analysis Dataset Creation",
+        "The analysis datasets are derived from the SDTM datasets in tabulations/sdtm, with "
+        "supplemental qualifiers merged into their parent domains. The appendix lists the "
+        "variables that were used.",
+    )
+    if empty := study.spec.input.empty:
+        guide.prose(f"The study has no records for {listed(empty)}; the rules take that as none.")
+
+
+def _inventory(study: Study) -> list[Row]:
+    datasets = describe.adam_datasets(study)
+    codelists = describe.codelists(datasets)
+    rows = [(g.name, g.version) for g in map(describe.implementation_guide, datasets)]
+    rows.append(("Define-XML", describe.DEFINE_VERSION))
+    if describe.primary_analyses(study):
+        rows.append(("Analysis Results Metadata", "1.0"))
+    rows += [
+        (f"CDISC {codelist.standard} controlled terminology", TERMINOLOGY_VERSION)
+        for codelist in codelists
+        if codelist.standard
+    ]
+    rows += [(c.dictionary, c.version or "Not stated") for c in codelists if c.dictionary]
+    return list(dict.fromkeys(rows))
+
+
+def protocol(guide: Outline, study: Study) -> None:
+    guide.section("Protocol Number and Title", describe.study_line(study))
+    summary = study.sdtm.domains.get("TS")
+    if summary is not None and {"TSPARM", "TSVAL"} <= set(summary.frame):
+        stated = summary.frame[summary.frame["TSVAL"] != ""]
+        values = stated.groupby("TSPARM", sort=True)["TSVAL"]
+        if rows := [(str(name), "\n".join(map(str, group))) for name, group in values]:
+            guide.section("Trial Summary", "The SDTM dataset TS describes the trial as follows.")
+            guide.grid(("Parameter", "Value"), rows)
+    guide.section("Protocol Design in Relation to ADaM Concepts", _design(study))
+    described = [
+        (name, study.spec.treatments[name].description)
+        for name in study.treatments
+        if name in study.spec.treatments
+    ]
+    if any(description for _, description in described):
+        guide.grid(("Treatment", "Description"), described)
+
+
+def _design(study: Study) -> str:
+    adsl = study["ADSL"]
+    periods = [name for name in adsl if re.fullmatch(r"TRT\d\dP", name)]
+    text = f"ADSL has {describe.counted(len(adsl), 'subject')}"
+    if "SITEID" in adsl:
+        text += f" from {describe.counted(adsl['SITEID'].nunique(), 'site')}"
+    if study.treatments:
+        verb = "treatments are" if len(study.treatments) > 1 else "treatment is"
+        text += f". The {verb} {listed(study.treatments)}"
+    if len(periods) > 1:
+        return (
+            f"{text}. There are {len(periods)} treatment periods, whose planned treatments are "
+            f"ADSL's {listed(periods)}; in the other datasets APERIOD gives a record's period."
+        )
+    return f"{text}. There is one treatment period."
+
+
+def considerations(guide: Outline, study: Study) -> None:
+    _core_variables(guide, study)
+    _treatment_variables(guide, study)
+    if study.populations:
+        guide.section(
+            "Analysis Populations",
+            "A subject who is left out of a population is counted under the first reason that "
+            f"applies. {describe.CODES_FILE} gives the rule behind each reason.",
+        )
+        _populations(guide, study)
+    if study.policies:
+        guide.section(
+            "Windowing, Imputation and Derivation Conventions",
+            "Studies differ on the following points. These are this study's choices.",
+        )
+        _policies(guide, study)
+
+
+def _core_variables(guide: Outline, study: Study) -> None:
+    adsl, *others = describe.adam_datasets(study)
+    core = [
+        (name, variable.label)
+        for name, variable in adsl.variables.items()
+        if all(name in dataset.variables for dataset in others)
+    ]
+    if others and core:
+        guide.section("Core Variables", "These variables of ADSL are in every ADaM dataset.")
+        guide.grid(("Variable", "Label"), core)
+
+
+def _treatment_variables(guide: Outline, study: Study) -> None:
+    holders: dict[tuple[str, str], list[str]] = {}
+    for dataset in describe.adam_datasets(study):
+        for name in filter(_TREATMENT.fullmatch, dataset.variables):
+            holders.setdefault((name, dataset.variables[name].label), []).append(dataset.name)
+    if not holders:
+        return
+    guide.section("Treatment Variables", _departures(study["ADSL"]))
+    rows = [(*variable, ", ".join(names)) for variable, names in holders.items()]
+    guide.grid(("Variable", "Label", "Datasets"), rows)
+
+
+def _departures(adsl: pd.DataFrame) -> str:
+    """Say how often the treatment received is not the one planned."""
+    pairs = [(n, f"{n[:-1]}A") for n in adsl if re.fullmatch(r"TRT\d\dP", n)]
+    differs = [(adsl[a] != "") & (adsl[a] != adsl[p]) for p, a in pairs if a in adsl]
+    if not differs:
+        return ""
+    count = int(pd.concat(differs, axis=1).any(axis=1).sum())
+    subjects = describe.counted(count, "subject") if count else "No subject"
+    return f"{subjects} received a treatment other than the planned one."
+
+
+def _populations(guide: Outline, study: Study) -> None:
+    adsl = study["ADSL"]
+    variable = next((name for name in ("TRTSEQP", "TRT01P") if name in adsl), None)
+    arms = adsl[variable] if variable else pd.Series("", index=adsl.index)
+    present = set(arms)
+    known = dict.fromkeys([*study.treatments, *sorted(present - {""}), ""])
+    order = [arm for arm in known if arm in present and variable]
+
+    def counts(chosen: pd.Series) -> list[str]:
+        by_arm = arms[chosen].value_counts()
+        return [f"{count:,}" for count in (*(by_arm.get(arm, 0) for arm in order), chosen.sum())]
+
+    rows: list[Row] = [("All subjects in ADSL", *counts(arms.notna()))]
+    for population in study.populations:
+        title = Cell(f"{population.name} ({population.flag} = Y)", bold=True)
+        rows.append((title, *counts(adsl[population.flag] == "Y")))
+        rows += [(title, *counts(chosen)) for title, chosen in _reasons(adsl, population)]
+    head = f"Subjects by {variable}" if variable else "Subjects"
+    guide.grid((head, *(arm or _NO_ARM for arm in order), "Total"), rows, len(order) + 1)
+
+
+def _reasons(adsl: pd.DataFrame, population: Population) -> list[tuple[Cell, pd.Series]]:
+    return [
+        (
+            Cell(f"Out, {code}: {reason}", indent=1),
+            (adsl[population.code_variable] == code) & (adsl[population.reason_variable] == reason),
+        )
+        for code, reason in dict.fromkeys((r.code, r.reason) for r in population.exclusions)
+    ]
+
+
+def _policies(guide: Outline, study: Study) -> None:
+    datasets: dict[tuple[str, str], list[str]] = {}
+    for policy in study.policies:
+        datasets.setdefault((policy.topic, policy.choice), []).append(policy.dataset or "All")
+    rows = [
+        (topic, ", ".join(dict.fromkeys(names)), choice)
+        for (topic, choice), names in datasets.items()
+    ]
+    guide.grid(("Topic", "Datasets", "Choice"), rows, widths=(1.3, 1, 3.6))

@@ -1,0 +1,109 @@
+"""Chapters 6 and 7: what the checks found, and the programs and analyses."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from importlib import metadata
+from pathlib import PurePosixPath
+from typing import get_args
+
+from adam.analyses.results import AnalysisResult, Check
+from adam.study import Study
+from define.describe import counted, listed, sentence
+from define.files import FileEntry
+from define.guide.outline import Outline
+from define.pdf import Cell, Row
+from sdtm_in.findings import Finding, Severity
+
+_SEVERITIES = get_args(Severity)
+_COMPARATORS = {
+    "EQ": "is",
+    "NE": "is not",
+    "LT": "is below",
+    "LE": "is at most",
+    "GT": "is above",
+    "GE": "is at least",
+    "IN": "is one of",
+    "NOTIN": "is none of",
+}
+
+
+def _software() -> str:
+    try:
+        return f"adampack {metadata.version('adampack')}"
+    except metadata.PackageNotFoundError:  # run from a checkout
+        return "adampack"
+
+
+def conformance(guide: Outline, findings: Sequence[Finding]) -> None:
+    guide.section(
+        "Conformance Inputs",
+        f"{_software()} checked the SDTM data as it read them and the results of its rules as it "
+        "derived them. It then read the finished files back, and checked them against ADaM "
+        "conformance rules, against define.xml and against FDA's rules for files. define.xml was "
+        "validated against CDISC's schema. These checks are not a Pinnacle 21 run, and this "
+        "summary is not a Pinnacle 21 report.",
+    )
+    counts = Counter(finding.severity for finding in findings)
+    totals = [counted(counts[s], s) if counts[s] else f"no {s}s" for s in _SEVERITIES]
+    guide.section("Issues Summary", f"The checks gave {listed(totals)}.")
+    ordered = sorted(findings, key=lambda finding: _SEVERITIES.index(finding.severity))
+    if rows := [_row(finding) for finding in ordered]:
+        guide.grid(("Severity and check", "Where", "Finding"), rows, widths=(1.2, 1.1, 3.4))
+
+
+def _row(finding: Finding) -> Row:
+    place = ".".join(filter(None, (finding.dataset, finding.variable)))
+    lines = [sentence(finding.message), *finding.records]
+    if finding.records and finding.count > len(finding.records):
+        lines.append(f"and {finding.count - len(finding.records):,} more")
+    lines[1:] = [f"    {line}" for line in lines[1:]]
+    if finding.accepted:
+        lines.append(f"Sponsor's explanation: {finding.accepted}")
+    severity = finding.severity.capitalize() + (", accepted" if finding.accepted else "")
+    return (f"{severity}\n{finding.code}", place or finding.file or "The study", "\n".join(lines))
+
+
+def programs(guide: Outline, study: Study, files: Iterable[FileEntry]) -> None:
+    guide.section(
+        "Software and Programs",
+        f"The datasets and the analyses were produced with {_software()}, which is written in "
+        "Python. It has no program for each dataset: the study's rules stand in its study file, "
+        "and the derivations in define.xml are worded from the rules that ran.",
+    )
+    paths = ((PurePosixPath(entry.path), entry.description) for entry in files)
+    if rows := [(path.name, text) for path, text in paths if path.parent.name == "programs"]:
+        guide.grid(("File in analysis/adam/programs", "Description"), rows)
+    if not study.results.analyses:
+        return
+    guide.section(
+        "Analyses",
+        "The analyses read the analysis datasets only. The primary ones are also described in "
+        "define.xml, as Analysis Results Metadata.",
+        key="analyses",
+    )
+    runs: dict[str, list[AnalysisResult]] = {}
+    for analysis in study.results.analyses:
+        runs.setdefault(analysis.name, []).append(analysis)
+    methods = [row for first, *repeats in runs.values() for row in _analysis(first, repeats)]
+    guide.grid((), methods, widths=(1, 7))
+
+
+def _analysis(analysis: AnalysisResult, repeats: list[AnalysisResult]) -> list[Row]:
+    title = f"{analysis.title} ({'primary analysis' if analysis.primary else 'analysis'} "
+    by = f" by {analysis.by}" if analysis.by else ""
+    conditions = "; ".join(_condition(check, analysis.dataset) for check in analysis.selection)
+    data = f"{analysis.dataset}.{analysis.variable}{by}" if analysis.variable else analysis.dataset
+    data += f", where {conditions}." if conditions else "."
+    if repeats:
+        data += f" Repeated in {listed([r.population or 'all subjects' for r in repeats])}."
+    return [
+        [Cell(f'{title}"{analysis.name}")', bold=True, span=2)],
+        ("Data", data),
+        ("Method", analysis.method),
+    ]
+
+
+def _condition(check: Check, dataset: str) -> str:
+    name = check.variable if check.dataset == dataset else f"{check.dataset}.{check.variable}"
+    values = ", ".join(value or "empty" for value in check.values)
+    return f"{name} {_COMPARATORS[check.comparator]} {values}"
