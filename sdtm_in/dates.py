@@ -55,7 +55,7 @@ def numbers_to_dates(source: Source, name: str) -> None:
     known = np.abs(seconds) <= _LAST_SECOND
     moments = seconds[known].astype(np.int64).astype("datetime64[s]")
     texts = np.array(source.columns[name].to_pylist(), object)
-    texts[known] = _without_idle_zeros(np.datetime_as_string(moments).tolist())
+    texts[known] = without_idle_zeros(np.datetime_as_string(moments).tolist())
     source.columns[name] = as_text(texts)
     _report_conversion(source, name, known, "SAS or Parquet dates")
 
@@ -69,7 +69,7 @@ def convert_to_iso(source: Source, name: str, order: str | None) -> None:
         readings = [sorted(set(_readings(text, order))) for text in texts[~valid]]
         ambiguous = np.zeros(len(values), bool)
         ambiguous[~valid] = [len(found) > 1 for found in readings]
-        texts[~valid] = _without_idle_zeros([found[0] if found else "?" for found in readings])
+        texts[~valid] = without_idle_zeros([found[0] if found else "?" for found in readings])
         read = parse_iso(texts).valid & ~ambiguous
         _report_conversion(source, name, (read & ~valid)[places], "Dates in another form")
         source.report(
@@ -108,7 +108,7 @@ def _report_conversion(source: Source, name: str, where: np.ndarray, what: str) 
     source.report("input-date-converted", "warning", message, remedy, name, where)
 
 
-def _without_idle_zeros(texts: list[str]) -> list[str]:
+def without_idle_zeros(texts: list[str]) -> list[str]:
     """Drop seconds, and then times, that are zero throughout: a program added them."""
     for idle in (r"(T\d\d:\d\d):00(?:\.0+)?", "()T00:00"):
         timed = [text for text in texts if "T" in text]

@@ -82,6 +82,7 @@ def join(parts: list[Source]) -> Source:
     """Join the files of one domain. A variable that a file lacks is missing in its records."""
     name = parts[0].name
     labels = {part.label.strip() for part in parts}
+    label = (labels.pop() if len(labels) == 1 else "") or standard.dataset_label(name)
     offsets = np.cumsum([0, *(len(part.places) for part in parts)])
     names = dict.fromkeys(variable for part in parts for variable in part.columns)
     positions = np.concatenate([part.positions for part in parts])
@@ -96,7 +97,7 @@ def join(parts: list[Source]) -> Source:
         tuple(place for part in parts for place in part.places),
         {variable: _join_column(parts, variable) for variable in names},
         info,
-        (labels.pop() if len(labels) == 1 else "") or standard.dataset_label(name),
+        label or f"Sponsor-Defined Domain {name}",
         units=tuple(unit for part in parts for unit in part.units),
         positions=positions,
         origins=origins,

@@ -4,14 +4,15 @@ from collections import defaultdict
 from dataclasses import replace
 from pathlib import Path
 
-from sdtm_in import checks, domains, supp
+from sdtm_in import checks, domains, standard, supp
 from sdtm_in.conform import assign_types, check_formats, conform
 from sdtm_in.findings import EXAMPLES_SHOWN, Finding, InputError
-from sdtm_in.formats import is_data_file, read_file
+from sdtm_in.formats import is_data_file, read_file, stem
 from sdtm_in.source import Source, refusal
 from sdtm_in.table import ReadOptions, Sdtm, Table
 
 _DEFAULTS = ReadOptions()
+_OTHER_DATA = (".7z", ".cpt", ".dta", ".gz", ".ods", ".rda", ".rds", ".sav", ".xlsb", ".zip")
 
 
 def list_data_files(folder: str | Path) -> list[Path]:
@@ -72,7 +73,7 @@ def read_sdtm(folder: str | Path, options: ReadOptions = _DEFAULTS) -> Sdtm:
         {name: _table(source) for name, source in merged.items()},
         tables,
         define,
-        (*findings, *_not_read(unused + foreign)),
+        (*findings, *map(_not_read, sorted(unused + foreign))),
     )
 
 
@@ -143,6 +144,10 @@ def _no_dm(folder: Path, dm: Source | None, entries: list[Path]) -> Finding:
     )
 
 
-def _not_read(places: list[str]) -> list[Finding]:
+def _not_read(place: str) -> Finding:
     message = "This was left out: it is not an SDTM dataset in a format that can be read."
-    return [Finding("input-not-read", "note", message, file=place) for place in sorted(places)]
+    path = Path(place)
+    if standard.dataset_label(stem(path)) or path.suffix.lower() in _OTHER_DATA:
+        remedy = "If it holds records that are needed, unpack or convert it."
+        return Finding("input-not-read", "warning", message, remedy, place)
+    return Finding("input-not-read", "note", message, file=place)

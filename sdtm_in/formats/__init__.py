@@ -12,7 +12,7 @@ from sdtm_in.table import ReadOptions
 _READERS = {
     **dict.fromkeys((".xpt", ".xport", ".v8xpt", ".xpt8"), "transport"),
     **dict.fromkeys((".csv", ".tsv", ".txt"), "delimited"),
-    **dict.fromkeys((".xlsx", ".xlsm", ".xls", ".ods"), "workbook"),
+    **dict.fromkeys((".xlsx", ".xlsm", ".xls"), "workbook"),
     **dict.fromkeys((".json", ".ndjson"), "dataset_json"),
     ".parquet": "parquet",
     ".sas7bdat": "sas7bdat",
