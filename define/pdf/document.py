@@ -4,6 +4,7 @@ Text is drawn, never parsed, so markup in it stays text. reportlab's own page la
 it reads every cell as markup, and its cost grows with the square of a table's length.
 """
 
+import functools
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
@@ -294,6 +295,7 @@ class Document:
         self._pages[-1].rules.append(Rule(self._left, self._left + self.width, self._y, faint))
 
 
+@functools.lru_cache(maxsize=1 << 12)
 def _cell(cell: str | Cell) -> Cell:
     return Cell(cell) if isinstance(cell, str) else cell
 

@@ -1,12 +1,14 @@
 """Laid-out pages, and how they become a PDF file that keeps FDA's rules."""
 
+import functools
 import io
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from pathlib import Path
 from typing import NamedTuple
 
+from reportlab import rl_config
 from reportlab.lib.utils import ImageReader
 from reportlab.pdfbase.pdfdoc import PDFDictionary
 from reportlab.pdfgen.canvas import Canvas
@@ -14,7 +16,11 @@ from reportlab.pdfgen.canvas import Canvas
 from define.pdf.typeset import CONDENSED, font, measure
 from define.text import printable
 
-_BLACK, _BLUE = (0, 0, 0), (0, 0, 0.8)
+Encoder = Callable[[str, float, bool], str]
+
+_BLACK, _BLUE = "0 g", "0 0 0.8 rg"
+
+rl_config.useA85 = False  # binary streams are smaller, and far quicker to write
 
 
 class Text(NamedTuple):
@@ -78,6 +84,7 @@ def write_pages(
     canvas.setCreator("adampack")
     canvas.setDateFormatter(lambda *_: created.strftime("D:%Y%m%d%H%M%SZ"))
     canvas.showOutline()
+    encode = _encoder(canvas)
     destinations = {}
     for page in pages:
         for key, name, level, y in page.bookmarks:
@@ -85,30 +92,41 @@ def write_pages(
             canvas.addOutlineEntry(" ".join(printable(name).split()), key, level - 1)
         for key, y in page.anchors.items():
             canvas.bookmarkPage(key, fit="XYZ", top=y)
-        _draw(canvas, page)
+        _draw(canvas, page, encode)
         canvas.showPage()
     canvas.setCatalogEntry("Dests", PDFDictionary(destinations))
     canvas.save()
 
 
-def _draw(canvas: Canvas, page: Page) -> None:
+def _draw(canvas: Canvas, page: Page, encode: Encoder) -> None:
     for png, x, y, width, height in page.pictures:
         canvas.drawImage(ImageReader(io.BytesIO(png)), x, y, width, height)
     for faint, grey, weight in ((True, 0.75, 0.3), (False, 0.0, 0.6)):
         canvas.setStrokeGray(grey)
         canvas.setLineWidth(weight)
         canvas.lines([(r.left, r.y, r.right, r.y) for r in page.rules if r.faint == faint])
-    pen = canvas.beginText()
-    pen.setHorizScale(100 * CONDENSED)
-    style = None
+    operators = [f"BT {100 * CONDENSED:g} Tz"]
     for x, y, line, size, bold, link in page.texts:
-        if style != (size, bold, bool(link)):
-            style = (size, bold, bool(link))
-            pen.setFont(font(bold).fontName, size)
-            pen.setFillColorRGB(*(_BLUE if link else _BLACK))
-        pen.setTextOrigin(x, y)
-        pen.textLine(line)
+        shown = f"1 0 0 1 {x:.2f} {y:.2f} Tm {encode(line, size, bold)}"
+        operators.append(f"{_BLUE} {shown} {_BLACK}" if link else shown)
         if link:
             box = (x, y - 0.25 * size, x + measure(line, size, bold), y + size)
             canvas.linkRect("", link, box, thickness=0)
-    canvas.drawText(pen)
+    canvas.addLiteral("\n".join([*operators, "ET"]))
+
+
+def _encoder(canvas: Canvas) -> Encoder:
+    """Return a function that gives the operators to show a line in this file's font subsets.
+
+    reportlab's text objects would do, but they take most of the time of a long listing.
+    """
+
+    @functools.cache
+    def encode(line: str, size: float, bold: bool) -> str:
+        face, file = font(bold), canvas._doc
+        return " ".join(
+            f"{face.getSubsetInternalName(subset, file)} {size:g} Tf <{codes.hex()}> Tj"
+            for subset, codes in face.splitString(line, file)
+        )
+
+    return encode

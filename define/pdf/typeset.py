@@ -99,10 +99,8 @@ def _pieces(word: str, room: float, bold: bool) -> list[str]:
 def extent(text: str, size: float, bold: bool = False) -> tuple[float, float]:
     """Return the width of the longest word and of the longest line."""
     lines = paragraphs(text)
-    return (
-        max(measure(word, size, bold) for line in lines for word in line.split(" ")),
-        max(measure(line, size, bold) for line in lines),
-    )
+    word = max(_ems(word, bold) for line in lines for word in line.split(" "))
+    return word * size, max(_ems(line, bold) for line in lines) * size
 
 
 def share(total: float, least: Sequence[float], most: Sequence[float]) -> list[float]:
