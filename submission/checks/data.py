@@ -1,0 +1,227 @@
+"""A dataset under test, with the questions that rules ask of it."""
+
+import re
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from adam.standards import name_pattern
+from sdtm_in.findings import EXAMPLES_SHOWN, Finding
+from submission.checks.catalog import finding
+from submission.checks.formats import show_number, temporal
+from submission.checks.reading import StoredTable
+
+Structure = Literal["ADSL", "BDS", "OCCDS", "OTHER"]
+Findings = Iterator[Finding]
+Mask = pd.Series | np.ndarray
+
+NAME = "[A-Z][A-Z0-9_]{0,7}"
+_LONGEST_EXAMPLE = 60
+
+
+@dataclass(eq=False)
+class Data:
+    """Any dataset. No rule may assume that a variable exists or has the type it should."""
+
+    name: str  # the file's, in upper case
+    file: str  # relative to the folder being validated
+    table: StoredTable
+
+    def __getitem__(self, name: str) -> pd.Series:
+        return self.table.frame[name]
+
+    def __len__(self) -> int:
+        return len(self.table.frame)
+
+    @cached_property
+    def names(self) -> list[str]:
+        return list(self.table.frame)
+
+    @cached_property
+    def longest(self) -> dict[str, int]:
+        """The longest value of each text variable, in bytes."""
+        texts = (name for name in self.names if self.is_text(name))
+        return {name: int(self.byte_lengths(name).max(initial=0)) for name in texts}
+
+    def has(self, *names: str) -> bool:
+        return all(name in self.table.frame for name in names)
+
+    def lacks(self, *names: str) -> list[str]:
+        return [name for name in names if not self.has(name)]
+
+    def is_numeric(self, *names: str) -> bool:
+        return all(self.has(name) and self[name].dtype == float for name in names)
+
+    def is_text(self, *names: str) -> bool:
+        return all(self.has(name) and self[name].dtype != float for name in names)
+
+    def label(self, name: str) -> str:
+        return self.table.columns[name].label
+
+    def matching(self, families: str) -> Iterator[re.Match[str]]:
+        """Find the variables of any of these families, such as "TRTxxP *FL"."""
+        pattern = [name_pattern(family) for family in families.split()]
+        for name in self.names:
+            if match := next(filter(None, (each.fullmatch(name) for each in pattern)), None):
+                yield match
+
+    def named(self, families: str) -> list[str]:
+        return [match[0] for match in self.matching(families)]
+
+    def filled(self, name: str) -> np.ndarray:
+        """Say where a variable has a value; one that does not exist has none."""
+        if not self.has(name):
+            return np.zeros(len(self), dtype=bool)
+        return (self[name].notna() if self.is_numeric(name) else self[name] != "").to_numpy()
+
+    def holds(self, name: str, *values: str | float) -> np.ndarray:
+        if not self.has(name):
+            return np.zeros(len(self), dtype=bool)
+        return self[name].isin(values).to_numpy()
+
+    def byte_lengths(self, name: str) -> np.ndarray:
+        measure = pc.binary_length if self.table.encoding == "utf-8" else pc.utf8_length
+        return np.asarray(measure(pa.array(self[name])))
+
+    def groups(self, *names: str) -> np.ndarray:
+        """Number the records from 0 by their values of those of `names` that exist."""
+        codes = np.zeros(len(self), dtype=np.int64)
+        for name in filter(self.has, names):
+            own, values = pd.factorize(self[name], use_na_sentinel=False)
+            codes = pd.factorize(codes * len(values) + own)[0]
+        return codes
+
+    def repeated(self, *names: str, among: Mask | bool = True) -> np.ndarray:
+        """Find the records that share their values of `names` with another."""
+        codes, chosen = self.groups(*names), np.broadcast_to(among, len(self))
+        return chosen & (np.bincount(codes[chosen], minlength=len(self))[codes] > 1)
+
+    def varies(self, name: str, within: Sequence[str], among: np.ndarray) -> np.ndarray:
+        """Find the records of each group in which a variable takes more than one value."""
+        codes = self.groups(*within)
+        pairs = pd.DataFrame({"group": codes, "value": self.groups(name)})[among]
+        counts = np.bincount(pairs.drop_duplicates()["group"], minlength=len(self))
+        return among & (counts[codes] > 1)
+
+    def positions_in(self, other: "Data", *keys: str) -> np.ndarray | None:
+        """Give each record's first match in `other`, or -1; None if the keys do not allow it."""
+        if not all(self.same_type(key, other) for key in keys):
+            return None
+        both = pd.concat([data.table.frame[list(keys)] for data in (other, self)])
+        codes = both.groupby(list(keys), sort=False, dropna=False).ngroup().to_numpy()
+        first = np.full(len(both), -1)
+        found, where = np.unique(codes[: len(other)], return_index=True)
+        first[found] = where
+        return first[codes[len(other) :]]
+
+    def same_type(self, name: str, other: "Data") -> bool:
+        both = self.has(name) and other.has(name)
+        return both and self.is_numeric(name) == other.is_numeric(name)
+
+    def take(self, name: str, positions: np.ndarray) -> pd.Series:
+        """Return a variable's values at `positions`, and a missing value for -1."""
+        missing = np.nan if self.is_numeric(name) else ""
+        return pd.Series(self[name].array.take(positions, allow_fill=True, fill_value=missing))
+
+    def show(self, name: str, row: int) -> str:
+        value = self[name].iloc[row]
+        if self.is_numeric(name):
+            return show_number(value, temporal(self.table.columns[name].format)) or "null"
+        cut = value[:_LONGEST_EXAMPLE] + "..." * (len(value) > _LONGEST_EXAMPLE)
+        return ascii(cut) if value else "null"
+
+    def finding(
+        self,
+        code: str,
+        message: str,
+        variable: str = "",
+        records: Sequence[str] = (),
+        count: int = 0,
+        mild: bool = False,
+    ) -> Finding:
+        return finding(
+            code,
+            message,
+            file=self.file,
+            dataset=self.name,
+            variable=variable,
+            records=records,
+            count=count,
+            mild=mild,
+        )
+
+    def flag(
+        self,
+        code: str,
+        wrong: Mask,
+        message: str,
+        *shown: str,
+        mild: bool = False,
+        remark: Callable[[int], str] | None = None,
+    ) -> Findings:
+        """Report the `wrong` records, if any, under the first of the variables to be `shown`."""
+        rows = np.flatnonzero(wrong)
+        if not len(rows):
+            return
+        names = list(dict.fromkeys(filter(self.has, ("USUBJID", "PARAMCD", *shown))))
+        records = [
+            f"record {row + 1}: "
+            + ", ".join(f"{name}={self.show(name, row)}" for name in names)
+            + (f"; {remark(row)}" if remark else "")
+            for row in self._examples(rows, shown)
+        ]
+        yield self.finding(code, message, shown[0], records, len(rows), mild)
+
+    def _examples(self, rows: np.ndarray, shown: Sequence[str]) -> list[int]:
+        """Choose records that differ from each other before records that repeat."""
+        repeats = pd.Series(self.groups(*shown)[rows]).duplicated().to_numpy()
+        return sorted(np.concatenate([rows[~repeats], rows[repeats]])[:EXAMPLES_SHOWN].tolist())
+
+    def flag_copy(
+        self, code: str, name: str, source: "Data", positions: np.ndarray, mild: bool = False
+    ) -> Findings:
+        """Report where a variable is not the copy of `source`'s that its name promises."""
+        if not self.same_type(name, source):
+            yield self.finding(code, f"The type differs from {source.name}'s.", name, mild=mild)
+            return
+        yield from self.flag(
+            code,
+            (positions >= 0) & differ(self[name], source.take(name, positions)),
+            f"Values differ from {source.name}'s.",
+            name,
+            mild=mild,
+            remark=lambda row: f"{source.name} has {source.show(name, positions[row])}",
+        )
+
+
+@dataclass(eq=False)
+class AdamData(Data):
+    """An ADaM dataset, with the other datasets that it answers to."""
+
+    structure: Structure
+    subclass: str
+    current_guide: bool  # define.xml cites the ADaMIG whose labels we hold
+    adsl: Data | None  # None for ADSL itself
+    sdtm: Callable[[str], Data | None]
+
+    @cached_property
+    def subjects(self) -> np.ndarray | None:
+        """Each record's position in ADSL, or -1."""
+        return None if self.adsl is None else self.positions_in(self.adsl, "USUBJID")
+
+    def from_adsl(self, name: str) -> bool:
+        """Say whether this is a copy, whose faults are reported once, for ADSL."""
+        return self.adsl is not None and self.adsl.has(name)
+
+
+def differ(left: pd.Series, right: pd.Series, tolerance: float = 1e-12) -> np.ndarray:
+    """Compare two columns of one type; numbers may differ by a relative `tolerance`."""
+    if left.dtype != float:
+        return (left != right).to_numpy()
+    return ~np.isclose(left, right, rtol=tolerance, atol=0, equal_nan=True)

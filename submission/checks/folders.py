@@ -1,0 +1,123 @@
+"""Finding the studies and datasets in a package or in a bare folder."""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal
+
+from submission import layout
+
+Kind = Literal["adam", "sdtm", "other"]
+
+_STUDY_SIGNS = ("analysis/adam", "analysis/legacy", "tabulations/sdtm", "tabulations/legacy")
+_SDTM_NAME = re.compile(r"[a-z]{2}|(ap|fa|lb|qs)\w\w?|supp\w+|rel(rec|sub|spec)|pooldef")
+_OTHER_FORMATS = (".sas7bdat", ".json", ".ndjson")
+
+
+@dataclass(frozen=True)
+class Shelf:
+    """The datasets of one standard in one folder."""
+
+    folder: Path
+    kind: Kind
+    files: dict[str, Path]  # by dataset name
+    define: Path | None
+
+
+@dataclass(frozen=True)
+class StudyFolder:
+    """One study of a package, or a bare folder."""
+
+    root: Path
+    packaged: bool
+    shelves: tuple[Shelf, ...]
+    sdtm: dict[str, Path]  # for reference, so possibly from outside the folder being validated
+    whole: bool = True  # False when one file was asked for
+
+    @property
+    def package(self) -> Path | None:
+        """The folder that holds m5."""
+        under_m5 = self.root.parent.match(str(layout.STUDIES))
+        return self.root.parents[2] if self.packaged and under_m5 else None
+
+
+def find_studies(target: Path) -> list[StudyFolder]:
+    """Return the studies of a package, or else the folder or file as one study."""
+    if target.is_file():
+        shelves = _shelves(target.parent, packaged=False)
+        kind = _kind(target, packaged=False)
+        define = next((shelf.define for shelf in shelves if shelf.kind == kind), None)
+        only = Shelf(target.parent, kind, {target.stem.upper(): target}, define)
+        return [StudyFolder(target.parent, False, (only,), _sdtm_near(target.parent, []), False)]
+    if roots := _study_roots(target):
+        return [_study(root, [root, *walk(root)], packaged=True) for root in roots]
+    return [_study(target, [target, *_visible(target)], packaged=False)]
+
+
+def walk(folder: Path) -> list[Path]:
+    """List everything below a folder, in an order that no file system changes."""
+    return sorted(folder.rglob("*"), key=lambda path: path.parts)
+
+
+def _visible(folder: Path) -> list[Path]:
+    found = (path for path in folder.glob("*") if not path.name.startswith("."))
+    return sorted(found, key=lambda path: path.name)
+
+
+def _study_roots(folder: Path, depth: int = 5) -> list[Path]:
+    if folder.parent.match(str(layout.STUDIES)) or any((folder / s).is_dir() for s in _STUDY_SIGNS):
+        return [folder]
+    if (folder / "m5").is_dir():
+        return _study_roots(folder / "m5")
+    if not depth or _dataset_files(folder):
+        return []
+    children = filter(Path.is_dir, _visible(folder))
+    return [root for child in children for root in _study_roots(child, depth - 1)]
+
+
+def _study(root: Path, paths: list[Path], packaged: bool) -> StudyFolder:
+    shelves = [shelf for path in paths if path.is_dir() for shelf in _shelves(path, packaged)]
+    return StudyFolder(root, packaged, tuple(shelves), _sdtm_near(root, shelves))
+
+
+def _sdtm_near(folder: Path, shelves: list[Shelf]) -> dict[str, Path]:
+    """Take the SDTM among `shelves`, or that of the package in which a bare folder lies."""
+    if folder.match(str(layout.ADAM)):
+        shelves = shelves + _shelves(folder.parents[2] / layout.SDTM, packaged=True)
+    return next((shelf.files for shelf in shelves if shelf.kind == "sdtm"), {})
+
+
+def _dataset_files(folder: Path) -> dict[str, Path]:
+    """Take transport files, and other formats only where name and lack of a twin suggest data."""
+    files = [path for path in _visible(folder) if not path.is_dir()]
+    others = {
+        path.stem.upper(): path
+        for path in files
+        if path.suffix.lower() in _OTHER_FORMATS
+        and re.fullmatch(rf"ad\w{{1,6}}|{_SDTM_NAME.pattern}", path.stem.lower())
+    }
+    return others | {path.stem.upper(): path for path in files if path.suffix.lower() == ".xpt"}
+
+
+def _shelves(folder: Path, packaged: bool) -> list[Shelf]:
+    by_kind: dict[Kind, dict[str, Path]] = {}
+    for name, path in sorted(_dataset_files(folder).items()):
+        by_kind.setdefault(_kind(path, packaged), {})[name] = path
+    define = next((p for p in _visible(folder) if p.name.lower() == "define.xml"), None)
+    # Where standards share a folder, its define.xml is taken for ADaM's.
+    return [
+        Shelf(folder, kind, files, define if kind == "adam" or "adam" not in by_kind else None)
+        for kind, files in by_kind.items()
+    ]
+
+
+def _kind(path: Path, packaged: bool) -> Kind:
+    folder = path.parent.name.lower()
+    place = path.parent.parent.name.lower() if folder == "datasets" else folder
+    if place in ("legacy", "misc", "split"):
+        return "other"
+    if packaged and place in ("adam", "analysis"):
+        return "adam"
+    if place in ("sdtm", "tabulations") or _SDTM_NAME.fullmatch(path.stem.lower()):
+        return "sdtm"
+    return "other" if packaged else "adam"

@@ -1,0 +1,81 @@
+"""Parameters, analysis values, criteria, and variables that need others beside them."""
+
+import numpy as np
+
+from submission.checks.data import NAME, AdamData, Findings
+from submission.checks.rules.pairs import one_to_one
+
+_CATEGORISED = {
+    "AVALCATy": ("AVAL", "AVALC"),
+    "BASECATy": ("BASE", "BASEC"),
+    "CHGCATy": ("CHG",),
+    "PCHGCATy": ("PCHG",),
+}
+# The code, the variable, and what it needs: one of the names in each further entry.
+_NEEDS = (
+    ("relative-time-unit", "ARELTM", "ARELTMU"),
+    ("relative-time-unit", "ARELTMU", "ARELTM"),
+    ("window-difference", "AWTDIFF", "AWTARGET", "ADY ARELTM"),
+    ("time-difference-inputs", "TMPCTDF", "ARRLT", "NRRLT"),
+    ("dose-difference-inputs", "DOSPCTDF", "DOSEP", "DOSEA"),
+)
+_UNITS = (("relative-time-unit", "ARELTM", "ARELTMU"), ("duration-unit", "ADURN", "ADURU"))
+
+
+def parameters(data: AdamData) -> Findings:
+    if data.structure != "BDS":
+        return
+    for name in data.named("PARAM PARAMCD"):
+        yield from data.flag("parameter-empty", ~data.filled(name), "Values are missing.", name)
+    if not data.is_text("PARAMCD"):
+        return
+    coded = data.filled("PARAMCD")
+    illegal = coded & ~data["PARAMCD"].str.fullmatch(NAME)
+    yield from data.flag("parameter-code", illegal, "Codes are not legal names.", "PARAMCD")
+    yield from one_to_one(data, "parameter-name", "PARAM", "PARAMCD", by_parameter=False)
+    for name in data.named("PARCATy"):
+        wrong = data.varies(name, ["PARAMCD"], coded & data.filled(name))
+        yield from data.flag("parameter-category", wrong, "A parameter has several values.", name)
+
+
+def values(data: AdamData) -> Findings:
+    if data.structure != "BDS":
+        return
+    if not data.named("AVAL AVALC"):
+        yield data.finding("value-missing", "The dataset has neither AVAL nor AVALC.")
+    yield from one_to_one(data, "value-text", "AVAL", "AVALC", by_parameter=True)
+    for family, sources in _CATEGORISED.items():
+        for name in data.named(family):
+            valued = np.any([data.filled(source) for source in sources], axis=0)
+            wrong = data.varies(name, ["PARAMCD", *sources], valued & data.filled(name))
+            message = "The same value falls in several categories."
+            yield from data.flag("value-category", wrong, message, name, *sources)
+
+
+def criteria(data: AdamData) -> Findings:
+    if data.structure == "ADSL":
+        return
+    for index in dict.fromkeys(match["y"] for match in data.matching("CRITy CRITyFL")):
+        text, flag = f"CRIT{index}", f"CRIT{index}FL"
+        if absent := data.lacks(text, flag):
+            yield data.finding("criterion-alone", "The variable is missing.", absent[0])
+            continue
+        unnamed = data.filled(flag) & ~data.filled(text)
+        message = f"The text is missing where {flag} is filled."
+        yield from data.flag("criterion-empty", unnamed, message, text, flag)
+        if data.has("PARAMCD"):
+            wrong = data.varies(text, ["PARAMCD"], data.filled(text))
+            yield from data.flag("criterion-varies", wrong, "A parameter has several texts.", text)
+
+
+def companions(data: AdamData) -> Findings:
+    for code, name, *needs in _NEEDS:
+        for need in needs if data.has(name) else ():
+            if not data.named(need):
+                yield data.finding(code, f"There is no {' or '.join(need.split())}.", name)
+    for code, name, unit in _UNITS:
+        bare = data.filled(name) & ~data.filled(unit)
+        yield from data.flag(code, bare, f"Values have no unit in {unit}.", name, unit)
+
+
+RULES = (parameters, values, criteria, companions)

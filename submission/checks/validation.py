@@ -1,0 +1,159 @@
+"""Running every rule over a folder, one dataset in memory at a time."""
+
+import os
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from adam.spec.package import Acceptance
+from define import read_define
+from define.model import Define, DefinedDataset
+from sdtm_in.findings import Finding, InputError
+from submission.checks import acceptance
+from submission.checks.catalog import finding
+from submission.checks.data import AdamData, Data, Findings, Structure
+from submission.checks.folders import Shelf, StudyFolder, find_studies
+from submission.checks.reading import Unreadable, read_stored
+from submission.checks.rules import (
+    ADAM_RULES,
+    define_data,
+    define_file,
+    files,
+    manifest,
+    rejection,
+    transport,
+)
+
+_SEVERITIES = ("error", "warning", "note")
+_CLASSES: dict[str, Structure] = {
+    "BASIC DATA STRUCTURE": "BDS",
+    "BDS": "BDS",
+    "OCCURRENCE DATA STRUCTURE": "OCCDS",
+    "ADAM OTHER": "OTHER",
+}
+_SUBCLASSES = {"ADAE": "ADVERSE EVENT", "ADNCA": "NON-COMPARTMENTAL ANALYSIS"}
+
+
+def validate(folder: Path | str, accept: Sequence[Acceptance] = ()) -> list[Finding]:
+    """Check a package, a folder of ADaM files or one such file; errors come first.
+
+    What the package's manifest accepts is marked as accepted, and so is what `accept` does.
+    """
+    target = Path(os.path.abspath(folder))  # noqa: PTH100 (a link keeps its own name)
+    studies = find_studies(target) if target.exists() else []
+    if not any(study.shelves for study in studies):
+        problem = "There are no datasets here." if target.exists() else "There is no such folder."
+        remedy = "Name a package's folder, or a folder of .xpt files."
+        raise InputError(Finding("nothing-to-validate", "error", problem, remedy, str(folder)))
+    base = target if target.is_dir() else target.parent
+    packages = dict.fromkeys(study.package for study in studies)
+    found = []
+    for package in packages:
+        record = manifest.Record(package, base)
+        within = list(record.check())
+        for study in studies:
+            if study.package == package:
+                within += _Validation(study, base).run(record.study)
+        found += acceptance.mark(within, record.accepted)
+    found.sort(key=lambda each: _SEVERITIES.index(each.severity))
+    return acceptance.accept(found, accept)
+
+
+class _Validation:
+    def __init__(self, study: StudyFolder, base: Path) -> None:
+        self._study = study
+        self._base = base
+        self._kept: dict[Path, Data | Unreadable] = {}
+        self._widths = transport.Widths()
+
+    def run(self, study_id: str) -> Findings:
+        if self._study.packaged:
+            yield from files.check(self._study, self._relative)
+        adam = [shelf for shelf in self._study.shelves if shelf.kind == "adam"]
+        if self._study.whole:
+            adsl = self._reference(adam[0].files.get("ADSL")) if adam else None
+            yield from rejection.check(self._study, self._relative)
+            if self._study.packaged and (ts := self._sdtm("TS")) is not None:
+                yield from rejection.check_trial_summary(ts, adsl, study_id)
+        if adam and not self._study.sdtm:
+            message = "No SDTM was found, so the rules that compare with DM, EX and AE did not run."
+            yield finding("sdtm-absent", message)
+        for shelf in self._study.shelves:
+            yield from self._check_shelf(shelf)
+        yield from self._widths.check()
+
+    def _check_shelf(self, shelf: Shelf) -> Findings:
+        # The SDTM's define.xml is the sponsor's own, and describes the files before conversion.
+        def graded(found: Finding) -> Finding:
+            lesser = shelf.kind == "sdtm" and found.severity == "error"
+            return replace(found, severity="warning") if lesser else found
+
+        define = None
+        if shelf.define:
+            file = self._relative(shelf.define)
+            try:
+                define = read_define(shelf.define)
+            except InputError as error:
+                yield graded(finding("define-unreadable", error.findings[0].message, file=file))
+            if define and self._study.whole:
+                yield from map(graded, define_file.check(define, shelf, file, self._study.packaged))
+        for name, path in shelf.files.items():
+            data = self._kept[path] if path in self._kept else self._read(path)
+            if not isinstance(data, Data):
+                yield transport.refusal(data, path, self._relative(path))
+                continue
+            yield from transport.check(data, shelf.kind, self._study.packaged)
+            self._widths.add(data)
+            if shelf.kind == "adam":
+                adam = self._as_adam(data, shelf, define)
+                for rule in ADAM_RULES:
+                    yield from rule(adam)
+            if define and name in define.datasets:
+                yield from map(graded, define_data.check(data, define.datasets[name]))
+
+    def _as_adam(self, data: Data, shelf: Shelf, define: Define | None) -> AdamData:
+        defined = define.datasets.get(data.name) if define else None
+        return AdamData(
+            data.name,
+            data.file,
+            data.table,
+            structure=_structure(data, defined),
+            subclass=(defined and defined.subclass) or _SUBCLASSES.get(data.name, ""),
+            current_guide=define is not None and "ADaMIG 1.3" in define.standards,
+            adsl=None if data.name == "ADSL" else self._reference(shelf.files.get("ADSL")),
+            sdtm=self._sdtm,
+        )
+
+    def _sdtm(self, domain: str) -> Data | None:
+        return self._reference(self._study.sdtm.get(domain))
+
+    def _reference(self, path: Path | None) -> Data | None:
+        """Read and keep a dataset that others are compared with."""
+        if path is None:
+            return None
+        if path not in self._kept:
+            self._kept[path] = self._read(path)
+        data = self._kept[path]
+        return data if isinstance(data, Data) else None
+
+    def _read(self, path: Path) -> Data | Unreadable:
+        try:
+            transport.check_size(path)
+            return Data(path.stem.upper(), self._relative(path), read_stored(path))
+        except Unreadable as problem:
+            return problem
+
+    def _relative(self, path: Path) -> str:
+        return Path(os.path.relpath(path, self._base)).as_posix()
+
+
+def _structure(data: Data, defined: DefinedDataset | None) -> Structure:
+    if data.name == "ADSL":
+        return "ADSL"
+    if data.name == "ADAE":
+        return "OCCDS"
+    if defined and defined.dataset_class in _CLASSES:
+        return _CLASSES[defined.dataset_class]
+    if data.named("PARAM PARAMCD AVAL AVALC"):
+        return "BDS"
+    return "OCCDS" if data.named("--TERM --DECOD CMTRT") else "OTHER"

@@ -1,0 +1,88 @@
+"""Comparing everything on one side with everything on the other."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+import pandas as pd
+
+from sdtm_in.findings import nearest
+from sdtm_in.source import refusal
+from submission.compare.columns import Tolerance
+from submission.compare.datasets import DatasetComparison, compare_datasets, differences
+from submission.compare.report import write_report
+from submission.compare.sides import Side, pair_files
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """What differs between BASE and OTHER."""
+
+    base: Path
+    other: Path
+    tolerance: Tolerance
+    datasets: tuple[DatasetComparison, ...]  # those on both sides
+    only_in_base: tuple[str, ...]
+    only_in_other: tuple[str, ...]
+    notes: tuple[str, ...]
+
+    @property
+    def equal(self) -> bool:
+        return self.differences.empty
+
+    @cached_property
+    def differences(self) -> pd.DataFrame:
+        """Every difference, one to a row."""
+        sides = {"base": self.only_in_base, "other": self.only_in_other}
+        parts = [
+            differences(f"dataset only in {side}", len(names), dataset=list(names))
+            for side, names in sides.items()
+        ]
+        parts += [dataset.differences for dataset in self.datasets]
+        return pd.concat(parts, ignore_index=True)
+
+    def report(self) -> str:
+        """A summary, then for each dataset what differs, with the first examples."""
+        return write_report(self)
+
+
+def compare(
+    base: Path | str,
+    other: Path | str,
+    keys: Sequence[str] = (),
+    tolerance: float = 0.0,
+    relative: float = 1e-12,
+    values_only: bool = False,
+) -> Comparison:
+    """Compare two files, two folders or packages, or a file with its namesake in a folder.
+
+    Numbers are equal within `tolerance`, or within `relative` times the larger. With
+    `values_only`, labels, types and formats are not compared.
+    """
+    if not (tolerance >= 0 and relative >= 0):
+        raise refusal("compare-tolerance", "", "A tolerance must be 0 or more.", "Try 1e-8.")
+    base, other, margin = Path(base), Path(other), Tolerance(tolerance, relative)
+    wanted = tuple(dict.fromkeys(key.strip().upper() for key in keys if key.strip()))
+    in_base, in_other, notes = pair_files(base, other)
+    datasets = []
+    variables: set[str] = set()
+    for name in sorted(in_base.keys() & in_other.keys()):
+        sides = Side.read(in_base[name]), Side.read(in_other[name])
+        variables.update(sides[0].table.frame.columns.intersection(sides[1].table.frame.columns))
+        datasets.append(compare_datasets(name, *sides, wanted, margin, values_only))
+    if wanted and datasets and all(dataset.keys != wanted for dataset in datasets):
+        absent = [key for key in wanted if key not in variables] or list(wanted)
+        near = [match for key in absent for match in nearest(key, sorted(variables - {key}), 1)]
+        message = f"No dataset has {' and '.join(absent)} on both sides."
+        hint = f" Did you mean {', '.join(near)}?" if near else ""
+        raise refusal("compare-keys", "", message + hint, "Name variables of both sides as keys.")
+    return Comparison(
+        base,
+        other,
+        margin,
+        tuple(datasets),
+        tuple(sorted(in_base.keys() - in_other.keys())),
+        tuple(sorted(in_other.keys() - in_base.keys())),
+        tuple(notes),
+    )
