@@ -49,7 +49,7 @@ def laboratory_records(count: int) -> pd.DataFrame:
             "USUBJID": pick([f"01-701-{n:06}" for n in range(count // 240 + 1)], row // 240),
             "LBSEQ": row % 240 + 1.0,
             "LBTESTCD": pick([f"TEST{n}" for n in range(40)], test),
-            "LBTEST": pick(["Analyte " + "x" * (n % 32) for n in range(40)], test),
+            "LBTEST": pick(["Analyte_" + "x" * (n % 32) for n in range(40)], test),
             "LBCAT": pick(["CHEMISTRY", "HEMATOLOGY", "URINALYSIS"], test),
             "LBORRES": pick(results, result),
             "LBORRESU": pick(["U/L", "mg/dL", "THOU/uL"], test),

@@ -8,6 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 TEXT = pa.large_string()
+_EMPTY = pa.scalar("", TEXT)
 
 
 def as_text(values: Any) -> pa.Array:
@@ -25,15 +26,16 @@ def is_text(column: pa.Array) -> bool:
 
 def blank(text: bool, length: int) -> pa.Array:
     """Return a column of missing values."""
-    return pa.repeat(pa.scalar("", TEXT) if text else pa.scalar(np.nan), length)
+    return pa.repeat(_EMPTY if text else pa.scalar(np.nan), length)
 
 
 def mask(condition: pa.Array) -> np.ndarray:
-    return np.asarray(condition.fill_null(False).to_numpy(zero_copy_only=False))
+    known = condition.fill_null(False) if condition.null_count else condition
+    return np.asarray(known.to_numpy(zero_copy_only=False))
 
 
 def is_missing(column: pa.Array) -> np.ndarray:
-    return mask(pc.equal(column, "") if is_text(column) else pc.is_nan(column))
+    return mask(pc.equal(column, _EMPTY) if is_text(column) else pc.is_nan(column))
 
 
 def is_among(column: pa.Array, values: Iterable[str]) -> np.ndarray:
@@ -47,7 +49,7 @@ def matches(column: pa.Array, pattern: str) -> np.ndarray:
 
 def cleared(column: pa.Array, where: np.ndarray) -> pa.Array:
     """Return text with the chosen values made missing."""
-    return pc.if_else(where, pa.scalar("", TEXT), column) if where.any() else column
+    return pc.if_else(where, _EMPTY, column) if where.any() else column
 
 
 def distinct(column: pa.Array) -> tuple[pa.Array, np.ndarray]:
@@ -69,8 +71,9 @@ def text_bytes(column: pa.Array) -> np.ndarray:
 
 def trimmed(column: pa.Array) -> pa.Array:
     """Remove the spaces around values, the no-break and zero-width ones included."""
-    if text_bytes(column).max(initial=0) < 128:
-        return pc.ascii_trim_whitespace(column)
+    data = text_bytes(column)
+    if data.max(initial=0) < 128:
+        return pc.ascii_trim_whitespace(column) if data.min(initial=33) <= 32 else column
     return pc.utf8_trim(column, " \t\n\v\f\r\u00a0\u2007\u2009\u200b\u202f\u3000\ufeff")
 
 

@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from sdtm_in import standard
-from sdtm_in.columns import blank, group_numbers, is_among, is_missing, is_text, numbers_as_text
+from sdtm_in.columns import blank, distinct, is_among, is_missing, is_text, numbers_as_text
 from sdtm_in.source import Source
 
 _SUPP_KEY = ("USUBJID", "POOLID", "IDVAR", "IDVARVAL", "QNAM")
@@ -142,18 +142,18 @@ def sort_records(source: Source) -> np.ndarray:
     """Order the records by their key or their content, and number the groups that share it."""
     leading = [name for name in ("USUBJID", "VISITNUM") if name in source.columns]
     order = key_of(source) or list(dict.fromkeys([*leading, *source.columns]))
-    groups = group_numbers(source.columns[name] for name in order)
-    if groups.max(initial=-1) + 1 < len(groups):
-        order = list(dict.fromkeys([*order, *source.columns]))
-    ranks = pa.table({name: _ranks(source.columns[name]) for name in order})
-    rows = pc.sort_indices(ranks, [(name, "ascending") for name in order]).to_numpy()
+    ranks = {name: _ranks(source.columns[name]) for name in order}
+    rows = np.lexsort(list(ranks.values())[::-1])
+    repeats = np.all([np.diff(rank[rows], prepend=-1) == 0 for rank in ranks.values()], axis=0)
+    if repeats.any():  # records that share a key are ordered by the rest
+        ranks |= {name: _ranks(column) for name, column in source.columns.items()}
+        rows = np.lexsort(list(ranks.values())[::-1])
     source.keep(rows)
-    return np.asarray(groups[rows])
+    return np.cumsum(~repeats)
 
 
-def _ranks(column: pa.Array) -> pa.Array:
-    """Replace text by numbers in the same order, which sort several times faster."""
-    if not is_text(column):
-        return column
-    encoded = column.dictionary_encode()
-    return pc.rank(encoded.dictionary).take(encoded.indices)
+def _ranks(column: pa.Array) -> np.ndarray:
+    """Replace values by small whole numbers in the same order, which sort several times faster."""
+    values, places = distinct(column)
+    ranks = pc.rank(values, tiebreaker="dense").to_numpy()
+    return np.asarray(ranks.astype(np.int16 if len(ranks) < 2**15 else np.int64)[places])

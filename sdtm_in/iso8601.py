@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from sdtm_in.columns import as_text, distinct, mask, matches
+from sdtm_in.columns import TEXT, as_text, distinct, mask, matches
 
 ZONE = r"(?:Z|[+-](?:[01]\d|2[0-3])(?::?[0-5]\d)?)"
 # A hyphen stands for an unknown part before a known one: 2003---15, -----T07:15.
@@ -22,6 +22,8 @@ _DURATION = (
     rf"(?:T(?:(?P<hours>{_AMOUNT})H)?(?:(?P<minutes>{_AMOUNT})M)?(?:(?P<seconds>{_AMOUNT})S)?)?)$"
 )
 _LEAP_YEAR = 2000
+_UNKNOWN = as_text(["", "-"])
+_NULL = pa.scalar(None, TEXT)
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,8 +66,8 @@ def parse_duration(values: Any) -> np.ndarray:
 
 
 def _numbers(found: pa.StructArray, group: str) -> np.ndarray:
-    text = as_text(pc.struct_field(found, group))
-    known = pc.if_else(pc.is_in(text, as_text(["", "-"])), None, text)
+    text = pc.struct_field(found, group)
+    known = pc.if_else(pc.is_in(text, _UNKNOWN), _NULL, text)
     return np.asarray(known.cast(pa.float64()).to_numpy(zero_copy_only=False))
 
 

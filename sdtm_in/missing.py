@@ -4,7 +4,7 @@ import numpy as np
 import pyarrow.compute as pc
 
 from sdtm_in import standard
-from sdtm_in.columns import cleared, is_among, is_missing, is_text, mask
+from sdtm_in.columns import as_text, cleared, is_among, is_missing, is_text, mask
 from sdtm_in.source import Source
 
 MARKERS = ("NA", "NaN", "nan", "NULL", "\\N")
@@ -19,13 +19,19 @@ def clear_markers(source: Source) -> None:
     A file that has such a marker, and no empty value at all, evidently writes every missing value
     so, as R does. Only then is the marker cleared in text as well.
     """
-    text = {name: column for name, column in source.columns.items() if is_text(column)}
+    marks = as_text([".", *MARKERS])
+    text = {
+        name: column
+        for name, column in source.columns.items()
+        if is_text(column) and (column.null_count or pc.is_in(column, marks).true_count)
+    }
+    if not text:
+        return
     has_empty = any(is_missing(column).any() for column in source.columns.values())
     for name, column in text.items():
-        source.columns[name] = cleared(column.fill_null("NA"), mask(pc.equal(column, ".")))
-    suspects = [name for name in text if is_among(source.columns[name], MARKERS).any()]
-    for marker in MARKERS if suspects else ():
-        found = {name: is_among(source.columns[name], [marker]) for name in suspects}
+        source.columns[name] = cleared(column.fill_null("NA"), is_among(column, ["."]))
+    for marker in MARKERS:
+        found = {name: is_among(source.columns[name], [marker]) for name in text}
         found = {name: where for name, where in found.items() if where.any()}
         certain = {name: found[name] for name in found if _cannot_be_word(name, source.name)}
         doubtful = {

@@ -6,7 +6,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from sdtm_in.columns import distinct, is_among, matches
+from sdtm_in.columns import TEXT, distinct, is_among, matches
 from sdtm_in.source import Source
 
 _OTHER = {".": ",", ",": "."}
@@ -36,12 +36,9 @@ def find_notation(source: Source, names: list[str], stated: str | None) -> Notat
     """Take the decimal mark from values that can be read only one way, else from the study file."""
     if not source.delimiter:
         return Notation()
-    shown = set()
-    for name in names:
-        values = source.columns[name].unique()
-        telling = values.filter(matches(values, r".*\d?[.,]\d.*") & ~matches(values, _EITHER_WAY))
-        if len(telling):
-            shown |= {m for m in _OTHER if matches(telling, f"{_plain(m)}|{_grouped(m)}").any()}
+    values = pa.chunked_array([source.columns[name] for name in names], TEXT).unique()
+    telling = values.filter(matches(values, r".*[.,]\d.*") & ~matches(values, _EITHER_WAY))
+    shown = {mark for mark in _OTHER if matches(telling, f"{_plain(mark)}|{_grouped(mark)}").any()}
     if len(shown) == 1:
         mark = shown.pop()
         return Notation(mark, stated=mark == stated)

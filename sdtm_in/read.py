@@ -70,7 +70,10 @@ def read_sdtm(folder: str | Path, options: ReadOptions = _DEFAULTS) -> Sdtm:
     return Sdtm(
         folder,
         tuple(path for path in files if any(path in table.files for table in tables.values())),
-        {name: _table(source) for name, source in merged.items()},
+        {
+            name: _copy(tables[name]) if source is sources[name] else _table(source)
+            for name, source in merged.items()
+        },
         tables,
         define,
         (*findings, *map(_not_read, sorted(unused + foreign))),
@@ -126,6 +129,10 @@ def _table(source: Source) -> Table:
     # A file's own lengths no longer hold once values are trimmed, retyped and joined.
     table.columns = {name: replace(info, length=None) for name, info in table.columns.items()}
     return table
+
+
+def _copy(table: Table) -> Table:
+    return replace(table, frame=table.frame.copy(deep=False), columns=dict(table.columns))
 
 
 def _no_dm(folder: Path, dm: Source | None, entries: list[Path]) -> Finding:

@@ -13,6 +13,7 @@ from sdtm_in.table import ColumnInfo, Table
 
 SAS_EPOCH_DAYS = 3653  # from 1960-01-01 to 1970-01-01
 LONGEST_QUOTE = 80
+_STR = pd.StringDtype("pyarrow", na_value=np.nan)
 
 
 def refusal(code: str, file: str, message: str, remedy: str) -> InputError:
@@ -120,7 +121,7 @@ class Source:
     def table(self) -> Table:
         frame = pd.DataFrame(
             {
-                name: pd.array(column, dtype="str")
+                name: pd.arrays.ArrowStringArray(column, dtype=_STR)
                 if is_text(column)
                 else column.to_numpy(zero_copy_only=False, writable=True)
                 for name, column in self.columns.items()

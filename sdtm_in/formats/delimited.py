@@ -33,7 +33,7 @@ def read(raw: bytes, path: Path, options: ReadOptions) -> list[Source]:
     if "\0" in text:
         message = f"Line {_line_at(text, text.index(chr(0)))} holds binary data, not text."
         raise refusal("input-damaged", file, message, "Export the data again as CSV in UTF-8.")
-    delimiter = max(_DELIMITERS, key=lambda candidate: _fit(text, candidate))
+    delimiter = _find_delimiter(text)
     if '"' in text:
         text = _check_quotes(text, delimiter, file)
     rows, line_counts = _first_rows(text, delimiter)
@@ -69,10 +69,16 @@ def _first_rows(text: str, delimiter: str) -> tuple[list[list[str]], list[int]]:
     return rows or [[]], line_counts
 
 
-def _fit(text: str, delimiter: str) -> tuple[bool, int]:
-    rows, _ = _first_rows(text, delimiter)
-    names = rows[grid.header_row(rows)]
-    return grid.has_key(names), grid.filled(names)
+def _find_delimiter(text: str) -> str:
+    """Choose the delimiter that yields the best header."""
+
+    def fit(delimiter: str) -> tuple[bool, int]:
+        rows, _ = _first_rows(text, delimiter)
+        names = rows[grid.header_row(rows)]
+        return grid.has_key(names), grid.filled(names)
+
+    candidates = [delimiter for delimiter in _DELIMITERS if delimiter in text[:_START]] or [","]
+    return max(candidates, key=fit) if len(candidates) > 1 else candidates[0]
 
 
 def _check_quotes(text: str, delimiter: str, file: str) -> str:

@@ -29,11 +29,11 @@ class Header:
 
 
 def filled(row: Sequence[str]) -> int:
-    return sum(bool(cell) for cell in row)
+    return sum(map(bool, row))
 
 
 def has_key(row: Sequence[str]) -> bool:
-    return not KEY_NAMES.isdisjoint(cell.upper() for cell in row)
+    return not KEY_NAMES.isdisjoint(map(str.upper, row))
 
 
 def header_row(rows: Rows) -> int:

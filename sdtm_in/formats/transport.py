@@ -219,7 +219,9 @@ def _texts(cells: np.ndarray) -> pa.Array:
     offsets = np.arange(0, (count + 1) * length, length, dtype=np.int64)
     data = np.ascontiguousarray(cells.view(f"V{length}")).view(np.uint8)
     padded = pa.Array.from_buffers(TEXT, count, [None, pa.py_buffer(offsets), pa.py_buffer(data)])
-    return pc.ascii_rtrim(padded, " \0")
+    if data.min(initial=32) < 32:
+        return pc.ascii_rtrim(padded, " \0")
+    return pc.ascii_rtrim_whitespace(padded)  # the same without control bytes, and faster
 
 
 def _numbers(cells: np.ndarray) -> np.ndarray:
