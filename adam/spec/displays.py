@@ -5,13 +5,30 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from adam.spec.base import Expression, Model
+from adam.spec.variables import Codes
 
 Decimals = Annotated[int, Field(ge=0, le=10)]
 Unit = Literal["subjects", "events"]
 PercentBase = Literal["population", "parent", "none"]
 Statistic = Literal[
-    "n", "mean", "sd", "se", "cv", "geomean", "median", "min", "max", "mean ± sd", "range"
+    "n",
+    "nmiss",
+    "mean",
+    "sd",
+    "se",
+    "cv",
+    "geomean",
+    "median",
+    "q1",
+    "q3",
+    "min",
+    "max",
+    "mean ± sd",
+    "range",
 ]
+Statistics = Annotated[list[Statistic], Field(min_length=1)]
+
+_USUAL: list[Statistic] = ["n", "mean ± sd", "median", "range"]
 
 
 class Shown(Model):
@@ -21,8 +38,8 @@ class Shown(Model):
     """A variable or any expression."""
     label: str | None = None
     """Its heading. Default: the variable's label, or the expression."""
-    codes: dict[str, str] = {}
-    """The text to show for each value, in order. Default: as the variable's codelist has it."""
+    codes: Codes = {}
+    """The values in order: a list, or each with the text to show. Default: the codelist's."""
     decimals: Decimals | None = None
     """The decimals of a value or a mean; an SD has one more. Default: by the data's precision."""
 
@@ -152,7 +169,7 @@ class SummaryTable(ByVisit):
     """The kind of display."""
     variables: list[Value] = Field(default=[Shown(value="AVAL")], min_length=1)
     """What to summarize. Text, a condition and a number with `codes` are categories."""
-    statistics: list[Statistic] = Field(default=["n", "mean ± sd", "median", "range"], min_length=1)
+    statistics: Statistics = _USUAL
     """The lines for a number."""
     test: Literal["chi_square", "fisher", "cmh", "cmh_row_means"] | None = None
     """Compare the groups: categories by this test, and numbers by analysis of variance."""
@@ -249,6 +266,8 @@ class AnalysisTable(Reporting):
 
     kind: Literal["analysis"]
     """The kind of display."""
+    statistics: Statistics = _USUAL
+    """The lines for an analysis of kind `summary`."""
     event: str = "Subjects with the Event"
     """What to call the subjects that a proportion counts."""
     decimals: Decimals | None = None

@@ -1,0 +1,186 @@
+"""Tables of counts: disposition, deviations, overviews of events, and populations by site."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from adam.displays.context import At, Context
+from adam.displays.groups import Groups
+from adam.displays.layout import Column, Grid, Line, Part
+from adam.displays.numbers import fixed, frequency
+from adam.displays.source import Mask, Source, flagged, population_name
+from adam.spec.displays import CountRow, CountsTable, PercentBase, PopulationsTable, Shown, Unit
+
+_PERIOD = re.compile(r"\"[^\"]*\"|'[^']*'|\bxx\b|(?<=[A-Z])xx")
+
+
+@dataclass(frozen=True, eq=False)
+class _Scope:
+    """What a line hands down to those under it."""
+
+    source: Source
+    chosen: dict[int, Mask]  # the records of each period; 0 outside `periods`
+    count: str
+    percent: PercentBase
+    parent: pd.DataFrame | None = None  # what the nearest line above counted
+    path: tuple[str, ...] = ()
+    total_only: bool = False
+    narrowed: bool = False  # a line above has a condition
+
+
+def counts_table(context: Context, spec: CountsTable) -> list[Part]:
+    """Count the subjects or events that meet each line's condition."""
+    groups = Groups(context, spec)
+    source = Source(context, spec.dataset, ("dataset",))
+    scope = _Scope(source, {0: source.select(spec, groups.subjects)}, spec.count, spec.percent)
+    counter = _Counter(context, groups)
+    lines = [
+        line
+        for index, row in enumerate(spec.rows)
+        for line in counter.lines(row, scope, ("rows", index))
+    ]
+    headings = groups.sized_headings() if counter.uses_sizes else groups.headings
+    return [Grid((Column("", align="left"), *map(Column, headings)), tuple(lines))]
+
+
+class _Counter:
+    def __init__(self, context: Context, groups: Groups) -> None:
+        self._context, self._groups = context, groups
+        self.uses_sizes = False
+
+    def lines(self, row: CountRow, scope: _Scope, at: At) -> Iterator[Line]:
+        if row.total_only and not self._groups.has_total:
+            message, remedy = "`total_only` needs a total column.", "Add `total: Total`."
+            raise self._context.error("display-no-total", message, remedy, (*at, "total_only"))
+        if row.dataset and row.dataset.upper() != scope.source.name:
+            scope = self._switch(scope, Source(self._context, row.dataset, (*at, "dataset")))
+        scope = replace(
+            scope,
+            count=row.count or scope.count,
+            percent=row.percent or scope.percent,
+            total_only=row.total_only or scope.total_only,
+        )
+        versions = [scope.chosen]
+        if row.periods and 0 in scope.chosen:
+            pooled = dict.fromkeys(range(1, self._groups.periods + 1), scope.chosen[0])
+            versions = [pooled] if row.periods == "pooled" else [{p: pooled[p]} for p in pooled]
+        for chosen in versions:
+            yield from self._version(row, replace(scope, chosen=chosen), at)
+
+    def _version(self, row: CountRow, scope: _Scope, at: At) -> Iterator[Line]:
+        if row.where:
+            chosen = {
+                period: scope.source.holds(_in_period(row.where, period), among, (*at, "where"))
+                for period, among in scope.chosen.items()
+            }
+            scope = replace(scope, chosen=chosen, narrowed=True)
+        if row.label:
+            label = _in_period(row.label, min(scope.chosen) if len(scope.chosen) == 1 else 0)
+            hits = self._hits(scope, quiet=row.heading)
+            blank = Line((label, *[""] * len(self._groups.names)), len(scope.path))
+            yield blank if row.heading else self._line(label, label, hits, scope)
+            scope = replace(scope, parent=hits, path=(*scope.path, label))
+        if row.each:
+            yield from self._each(row.each, scope, (*at, "each"))
+        for index, child in enumerate(row.rows):
+            yield from self.lines(child, scope, (*at, "rows", index))
+
+    def _each(self, shown: Shown, scope: _Scope, at: At) -> Iterator[Line]:
+        found: dict[str, list[pd.DataFrame]] = {}
+        for period, chosen in scope.chosen.items():
+            dated = shown.model_copy(update={"value": _in_period(shown.value, period)})
+            values = scope.source.values(dated, at).with_missing()
+            hits = self._hits(replace(scope, chosen={period: chosen}))
+            codes = values.codes[hits["record"]]
+            for code in values.shown(codes):
+                found.setdefault(values.levels[code], []).append(hits[codes == code])
+        for level, parts in found.items():
+            yield self._line(level, f"{values.label}: {level}", pd.concat(parts), scope)
+
+    def _switch(self, scope: _Scope, source: Source) -> _Scope:
+        """Go on in another dataset, with the subjects that the lines above have left."""
+        chosen = {}
+        for period, records in scope.chosen.items():
+            subjects = self._groups.subjects
+            if scope.narrowed:
+                subjects = np.isin(np.arange(len(subjects)), scope.source.subject[records])
+            chosen[period] = source.of_subjects(subjects)
+        return replace(scope, source=source, chosen=chosen)
+
+    def _hits(self, scope: _Scope, quiet: bool = False) -> pd.DataFrame:
+        return pd.concat(
+            self._groups.spread(scope.source, chosen, period, quiet=quiet or scope.total_only)
+            for period, chosen in scope.chosen.items()
+        )
+
+    def _line(self, label: str, key: str, hits: pd.DataFrame, scope: _Scope) -> Line:
+        groups = self._groups
+        unit: Unit = "events" if scope.count == "events" else "subjects"
+        counts, events, bases = groups.tally(hits, unit), groups.tally(hits, "events"), None
+        if scope.percent == "parent" and scope.parent is not None:
+            bases = groups.tally(scope.parent, unit)
+        elif scope.percent == "population" and unit == "subjects":
+            bases, self.uses_sizes = groups.sizes, True
+        recorder = self._context.line(" / ".join((*scope.path, key)))
+        cells = [""] * len(groups.names)
+        for index in range(groups.compared if scope.total_only else 0, len(cells)):
+            more = {"events": events[index]} if scope.count == "both" else {}
+            base = None if bases is None else bases[index]
+            statistics = recorder.share(groups.names[index], counts[index], base, **more)
+            cells[index] = frequency(statistics)
+            if statistics.get("events"):
+                cells[index] += f" [{fixed(statistics['events'])}]"
+                self._context.note("Cells give subjects and, in square brackets, events.")
+        return Line((label, *cells), len(scope.path))
+
+
+def _in_period(text: str, period: int) -> str:
+    """Fill in ADaM's xx: 01 within a name, 1 on its own; quoted text stays."""
+
+    def fill(match: re.Match[str]) -> str:
+        if match[0] != "xx":
+            return match[0]
+        return f"{period:02}" if text[: match.start()][-1:].isalpha() else str(period)
+
+    return _PERIOD.sub(fill, text) if period else text
+
+
+def populations_table(context: Context, spec: PopulationsTable) -> list[Part]:
+    """Count each population's subjects by site and group."""
+    groups = Groups(context, spec)
+    source = Source(context, spec.dataset, ("dataset",))
+    chosen = source.select(spec, groups.subjects)
+    own = [p.flag for p in context.study.populations if p.flag != spec.population]
+    everyone = source.subject[chosen]
+    name = population_name(context, spec.population) if spec.population else "All Subjects"
+    columns = [Column(name.removesuffix(" Population"))]
+    members = [(name, everyone)]
+    for index, flag in enumerate(spec.populations or own):
+        inside = source.of_subjects(flagged(context, flag, ("populations", index)))
+        hits = groups.spread(source, chosen & inside)
+        for group, (key, heading) in enumerate(zip(groups.names, groups.headings, strict=True)):
+            columns.append(Column(heading, population_name(context, flag)))
+            members.append((f"{flag}: {key}", hits["subject"][hits["group"] == group].to_numpy()))
+
+    stubs = [source.values(row, ("rows", i)).with_missing() for i, row in enumerate(spec.rows)]
+    sites = pd.Series(everyone).groupby([stub.codes[chosen] for stub in stubs])
+    named = [
+        ([stub.levels[code] for stub, code in zip(stubs, codes, strict=True)], subjects)
+        for codes, subjects in sites
+    ]
+    lines = []
+    for labels, subjects in [*named, (["Total", *[""] * (len(stubs) - 1)], everyone)]:
+        recorder = context.line(" / ".join(filter(None, labels)))
+        cells = [
+            recorder.share(
+                key,
+                len(np.intersect1d(subjects, column)),
+                len(set(column)) if spec.percent else None,
+            )
+            for key, column in members
+        ]
+        lines.append(Line((*labels, *map(frequency, cells))))
+    return [Grid((*(Column(stub.label, align="left") for stub in stubs), *columns), tuple(lines))]

@@ -1,0 +1,195 @@
+"""Divide a display into pages, once for both formats. Lengths are in points.
+
+Breaking pages here, not in the word processor, lets each page repeat the headings, the footnotes
+and the subject or parameter that its first line belongs to.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import groupby
+from typing import NamedTuple
+
+from adam.displays.layout import Column, Exhibit, Grid, Line, Plot, Remark
+from define.pdf.typeset import extent, share, wrap
+
+WIDTH, HEIGHT = 720.0, 470.0  # what a landscape letter page has room for
+SIZE, TITLE_SIZE = 9.0, 11.0
+LINE, PAD, INDENT = 11.25, 3.0, 10.0
+_TITLE_LINE, _GAP = 15.0, 12.0
+_KEPT_TOGETHER = 130.0  # a subject's or parameter's lines up to this height stay on one page
+
+
+class Heading(NamedTuple):
+    text: str
+    span: int
+
+
+@dataclass(frozen=True)
+class Slice:
+    """As much of a table as one page holds."""
+
+    caption: str
+    columns: tuple[Column, ...]
+    widths: tuple[float, ...]
+    lines: tuple[Line, ...] = ()
+
+    @property
+    def head(self) -> list[list[Heading]]:
+        """The rows of column headings."""
+        runs = groupby(column.span for column in self.columns)
+        spans = [Heading(text, len(list(run))) for text, run in runs]
+        own = [Heading(column.heading, 1) for column in self.columns]
+        return [spans, own] if any(span.text for span in spans) else [own]
+
+
+@dataclass(frozen=True)
+class Picture:
+    caption: str
+    png: bytes
+    width: float
+    height: float
+
+
+Page = list[Slice | Picture | Remark]
+
+
+def titles(exhibit: Exhibit) -> list[str]:
+    """Return the lines at the top of each page."""
+    return [f"{exhibit.name}  {exhibit.title}", *filter(None, [exhibit.subtitle])]
+
+
+def page_notes(exhibit: Exhibit, last: bool) -> tuple[str, ...]:
+    """Return a page's footnotes; if they would crowd out the table, only the last page has them."""
+    crowding = sum(_height(note) for note in exhibit.footnotes) > HEIGHT / 3
+    return ("Footnotes are on the last page.",) if crowding and not last else exhibit.footnotes
+
+
+def paginate(exhibit: Exhibit) -> list[Page]:
+    """Fill pages with a display's parts; a plot has a page of its own."""
+    title_lines = sum(len(wrap(text, WIDTH, TITLE_SIZE + 1, True)) for text in titles(exhibit))
+    notes = sum(map(_height, page_notes(exhibit, last=False)))
+    room = max(HEIGHT - title_lines * _TITLE_LINE - notes - 2 * _GAP, HEIGHT / 4)
+    pages: list[Page] = [[]]
+    left = room
+
+    def place(block: Slice | Picture | Remark, height: float) -> None:
+        nonlocal left
+        if height > left and pages[-1]:
+            pages.append([])
+            left = room
+        pages[-1].append(block)
+        left -= height + _GAP
+
+    for part in exhibit.parts:
+        caption = _height(part.caption, bold=True) + _GAP if part.caption else 0
+        if isinstance(part, Plot):
+            from submission.report.charts import draw
+
+            size = (WIDTH, room - caption - _GAP)
+            place(Picture(part.caption, draw(part, *size), *size), room)
+        elif isinstance(part, Remark):
+            place(part, caption + _height(part.text) + _GAP)
+        else:
+            for panel in _panels(part):
+                for piece, height in _slices(panel, room - caption):
+                    place(piece, height + caption)
+    return pages
+
+
+def _height(text: str, width: float = WIDTH, bold: bool = False) -> float:
+    return len(wrap(text, width, SIZE, bold)) * LINE
+
+
+def _needs(grid: Grid) -> tuple[list[float], list[float]]:
+    """Return the width that keeps each column's words whole, and that which keeps its lines."""
+    least, most = [], []
+    indent = max((line.indent for line in grid.lines), default=0) * INDENT
+    for index, column in enumerate(grid.columns):
+        cells = [extent(text, SIZE) for text in {line.cells[index] for line in grid.lines}]
+        heading = extent(column.heading, SIZE, True)
+        # A statistic is not to be broken between its parts.
+        whole = [cell[column.align == "center"] for cell in cells]
+        around = 2 * PAD + 1 + (0 if index else indent)
+        least.append(min(max(heading[0], SIZE, *whole) + around, WIDTH / 4))
+        widest = max((line for _, line in cells), default=0)
+        most.append(max(least[-1], min(heading[1], WIDTH / 8) + around, widest + around))
+    return least, most
+
+
+def _panels(grid: Grid) -> Iterator[tuple[Grid, list[float]]]:
+    """Yield a table with its widths; one too wide is cut in parts that repeat its first columns."""
+    least, most = _needs(grid)
+    stubs = max(grid.keys, 1)
+    if any(column.span for column in grid.columns):
+        stubs = max(stubs, [column.align for column in (*grid.columns, Column(""))].index("center"))
+    parts: list[list[int]] = [[]]
+    for index in range(stubs, len(least)):
+        if parts[-1] and sum(least[:stubs]) + sum(least[i] for i in (*parts[-1], index)) > WIDTH:
+            parts.append([])
+        parts[-1].append(index)
+    for number, part in enumerate(parts, 1):
+        kept = [*range(stubs), *part]
+        panel = grid
+        if len(parts) > 1:
+            panel = Grid(
+                tuple(grid.columns[i] for i in kept),
+                tuple(Line(tuple(cells[i] for i in kept), indent) for cells, indent in grid.lines),
+                f"{grid.caption} (part {number} of {len(parts)})".strip(),
+                grid.keys,
+            )
+        yield panel, share(WIDTH, [least[i] for i in kept], [most[i] for i in kept])
+
+
+def _slices(panel: tuple[Grid, list[float]], room: float) -> Iterator[tuple[Slice, float]]:
+    grid, widths = panel
+    empty = Slice(grid.caption, grid.columns, tuple(widths))
+    head = sum(_head_height(row, widths) for row in empty.head) + 2 * PAD
+    inner = [width - 2 * PAD for width in widths]
+
+    def printed(line: Line, above: Line | None) -> tuple[Line, float]:
+        cells, same = line.cells, 0
+        while above and same < grid.keys and cells[same] == above.cells[same]:
+            same += 1
+        if same < len(cells):  # or a repeated record would be an empty line
+            cells = ("",) * same + cells[same:]
+        depth = len(wrap(cells[0], inner[0] - line.indent * INDENT, SIZE))
+        for text, width in zip(cells[1:], inner[1:], strict=True):
+            if text:
+                depth = max(depth, len(wrap(text, width, SIZE)))
+        return Line(cells, line.indent), depth * LINE + PAD
+
+    lines: list[Line] = []
+    used, above = head, None
+    for block in _blocks(grid):
+        rows = [printed(*pair) for pair in zip(block, [above, *block], strict=False)]
+        needed = sum(height for _, height in rows)
+        for index, (line, (row, height)) in enumerate(zip(block, rows, strict=True)):
+            together = needed if index == 0 and needed <= _KEPT_TOGETHER else height
+            if lines and used + together > room:
+                yield replace(empty, lines=tuple(lines)), used
+                lines, used = [], head
+                row, height = printed(line, None)
+            lines.append(row)
+            used += height
+        above = block[-1]
+    yield replace(empty, lines=tuple(lines)), used
+
+
+def _blocks(grid: Grid) -> list[list[Line]]:
+    """Return the runs of lines with the same keys, or each line with those indented under it."""
+    if grid.keys:
+        return [list(run) for _, run in groupby(grid.lines, lambda line: line.cells[: grid.keys])]
+    blocks: list[list[Line]] = []
+    for line in grid.lines:
+        if not (line.indent and blocks):
+            blocks.append([])
+        blocks[-1].append(line)
+    return blocks
+
+
+def _head_height(row: Sequence[Heading], widths: Sequence[float]) -> float:
+    heights, start = [], 0
+    for text, span in row:
+        heights.append(_height(text, sum(widths[start : start + span]) - 2 * PAD, bold=True))
+        start += span
+    return max(heights) + PAD
