@@ -1,6 +1,6 @@
 """What the analyses found, and how; tables, figures, define.xml and the review page read this."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
 
@@ -73,6 +73,16 @@ class AnalysisResult:
     gaps: tuple[Gap, ...] = ()
     # Of a model: parameter, timepoint, USUBJID, group, fitted, residual (on the model's scale).
     residuals: pd.DataFrame | None = None
+    secondary: tuple[str, ...] = ()  # the parameters of a primary analysis that are not primary
+
+    def primary_part(self) -> "AnalysisResult":
+        """Narrow the parameters and the selection to the primary parameters."""
+        if not self.secondary:
+            return self
+        codes = tuple(code for code in self.parameters if code not in self.secondary)
+        others = (check for check in self.selection if check.variable != "PARAMCD")
+        check = Check(self.dataset, "PARAMCD", "IN" if codes[1:] else "EQ", codes)
+        return replace(self, parameters=codes, selection=(check, *others), secondary=())
 
     def why_missing(self, parameter: str = "", timepoint: str = "", group: str = "") -> str:
         """Return the reason why these results are absent, or "" if there is none."""

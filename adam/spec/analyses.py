@@ -29,8 +29,8 @@ class Selection(Model):
 
     title: str = ""
     """The title, for the verdict and define.xml. Default: the analysis's name."""
-    primary: bool = False
-    """A primary analysis gets Analysis Results Metadata in define.xml."""
+    primary: bool | list[str] = False
+    """`true`, or the primary PARAMCDs: these get Analysis Results Metadata in define.xml."""
     dataset: str
     """The analysis dataset."""
     population: str | None = None
@@ -49,6 +49,12 @@ class Selection(Model):
     """Run it only if this earlier analysis passed."""
     also: list[Repeat] = []
     """Further populations in which to repeat it."""
+
+    @model_validator(mode="after")
+    def _populations_differ(self) -> Self:
+        if len({self.population, *(repeat.population for repeat in self.also)}) <= len(self.also):
+            raise ValueError("each entry of `also` needs a different population")
+        return self
 
 
 class Values(Selection):
@@ -81,6 +87,11 @@ class Comparison(Values):
     @property
     def confidence(self) -> float:
         return self.level or (0.90 if self.limits else 0.95)
+
+    @property
+    def ratios(self) -> bool:
+        """Whether groups are compared by their ratio, not their difference."""
+        return False
 
     @model_validator(mode="after")
     def _one_criterion(self) -> Self:
@@ -160,6 +171,10 @@ class Bioequivalence(Comparison):
     sequence: str = "TRTSEQP"
     """For a crossover: the variable that holds the sequence."""
 
+    @property
+    def ratios(self) -> bool:
+        return True
+
     @model_validator(mode="after")
     def _limits_are_ratios(self) -> Self:
         if self.better:
@@ -180,6 +195,10 @@ class LinearModel(Comparison):
     """The factors whose interaction with the groups is in the model."""
     scale: Literal["original", "log"] = "original"
     """With `log`, logarithms are analysed and the results are geometric means and ratios."""
+
+    @property
+    def ratios(self) -> bool:
+        return self.scale == "log"
 
     @model_validator(mode="after")
     def _interactions_are_factors(self) -> Self:
@@ -232,6 +251,10 @@ class PairedRatio(Paired):
     """The multiple."""
     sign: Literal["positive", "negative"] = "positive"
     """The sign the first value must have. If only the second lacks it, the subject counts."""
+
+    @property
+    def ratios(self) -> bool:
+        return True
 
     @model_validator(mode="after")
     def _no_test(self) -> Self:

@@ -5,12 +5,13 @@ They come from scipy.special, which loads in a fraction of the time that scipy.s
 
 import math
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
-Floats = NDArray[np.float64]
+Floats = NDArray[Any]  # float64; numpy's annotations lose the type in matrix products
 
 
 @dataclass(frozen=True)
@@ -78,7 +79,6 @@ def chi_square_test(statistic: float, df: int) -> Test:
 
 def t_estimate(estimate: float, se: float, df: float, level: float) -> Estimate:
     """Return the t interval, and the test against 0."""
-    estimate, se, df = float(estimate), float(se), float(df)
     half = t_quantile(level, df) * se
     p = t_p_value(estimate / se, df)
     return Estimate(estimate, estimate - half, estimate + half, se, df, p)

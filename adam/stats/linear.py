@@ -82,7 +82,7 @@ class LinearFit:
     df: int
 
     def estimate(self, weights: Floats, level: float = 0.95) -> Estimate:
-        se = np.sqrt(weights @ self.covariance @ weights)
+        se = float(np.sqrt(weights @ self.covariance @ weights))
         return t_estimate(float(weights @ self.coefficients), se, self.df, level)
 
     def test(self, hypothesis: Floats) -> FTest:

@@ -37,8 +37,8 @@ class MixedFit:
         df = 2 * (weights @ self._c @ weights) ** 2 / (gradient @ self._w @ gradient)
         if df < 0.5:
             raise NotEstimable("there are too few values to estimate the variances")
-        se = np.sqrt(weights @ self.covariance @ weights)
-        return t_estimate(float(weights @ self.coefficients), se, df, level)
+        se = float(np.sqrt(weights @ self.covariance @ weights))
+        return t_estimate(float(weights @ self.coefficients), se, float(df), level)
 
     def test(self, hypothesis: Floats) -> FTest:
         rank = len(hypothesis)

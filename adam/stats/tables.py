@@ -65,7 +65,7 @@ def cmh(
         covariance += n * n / (n - 1) * spread
     if np.linalg.eigvalsh(covariance)[0] <= 1e-10 * np.abs(contrasts).max() ** 2:
         raise NotEstimable("the strata are too sparse: the covariance matrix is singular")
-    return chi_square_test(deviation @ np.linalg.solve(covariance, deviation), df)
+    return chi_square_test(float(deviation @ np.linalg.solve(covariance, deviation)), df)
 
 
 def common_odds_ratio(tables: ArrayLike) -> float:

@@ -125,3 +125,20 @@ def test_published_parallel_groups(reference, number, variances):
     assert percent(ratio) == pytest.approx(case[variances]["published"], abs=0.005)
     found = percent(ratio) | {"se": ratio.se, "df": ratio.df}
     assert found == pytest.approx(case[variances]["computed"], rel=1e-8)
+
+
+def test_absorbing_subjects_is_least_squares_with_a_column_for_each():
+    random = np.random.default_rng(1)
+    sequences = ["ABC", "BCA", "CAB", "ABC", "BCA", "CAB", "ABC"]
+    rows = [(s, order, p, order[p]) for s, order in enumerate(sequences) for p in range(3)]
+    subject, sequence, period, treatment = map(np.array, zip(*rows[1:-1], strict=True))
+    logs = random.normal(size=len(subject))
+    fit = fit_crossover(np.exp(logs), subject, sequence, period, treatment)
+    columns = [subject == s for s in range(7)] + [period == 1, period == 2]
+    matrix = np.column_stack([*columns, treatment == "B", treatment == "C"]).astype(float)
+    coefficients, (squares,), _, _ = np.linalg.lstsq(matrix, logs)
+    se = math.sqrt(squares / 8 * np.linalg.inv(matrix.T @ matrix)[-1, -1])
+    ratio = fit.ratio("C", "A")
+    assert (math.log(ratio.estimate), ratio.se, ratio.df) == pytest.approx(
+        (coefficients[-1], se, 8)
+    )
