@@ -1,8 +1,8 @@
 """A full build: everything beside the analysis datasets, in the order that checking needs."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from datetime import datetime
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 
 import pandas as pd
 
@@ -79,18 +79,13 @@ def assemble(
 
 def _write_displays(
     displays: adam.displays.Displays, folder: Path, created: datetime
-) -> Sequence[Entry]:
-    target = folder / layout.DISPLAYS
-    target.mkdir(parents=True)
-    paths = write_displays(displays, target, created)
-    if not paths:
-        target.rmdir()
+) -> list[Entry]:
+    titles = {exhibit.stem: f"{exhibit.name}: {exhibit.title}" for exhibit in displays.exhibits}
     return [
         Entry(
-            PurePosixPath(path.relative_to(folder).as_posix()),
-            "All tables, listings and figures." if path.suffix == ".pdf" else "For the report.",
+            layout.DISPLAYS / path.name, titles.get(path.stem, "All tables, listings and figures.")
         )
-        for path in paths
+        for path in write_displays(displays, folder / layout.DISPLAYS, created)
     ]
 
 

@@ -4,7 +4,7 @@ import platform
 from importlib import metadata
 
 # Those whose version can change a number or a byte of the output
-DISTRIBUTIONS = ("adampack", "numpy", "pandas", "scipy", "reportlab", "matplotlib", "rtflite")
+DISTRIBUTIONS = ("adampack", "numpy", "pandas", "scipy", "reportlab", "matplotlib")
 
 
 def version(distribution: str) -> str:

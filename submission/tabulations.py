@@ -119,7 +119,7 @@ def _simplified_ts(study_id: str, start: str) -> Table:
 def _ts_finding(start: str) -> Finding:
     if start:
         return Finding(
-            "ts-simplified",
+            "ts-derived",
             "warning",
             f"the input has no TS, so a simplified ts.xpt gives the study start as {start}, "
             "the earliest consent in DM.RFICDTC",
@@ -128,8 +128,8 @@ def _ts_finding(start: str) -> Finding:
             dataset="TS",
         )
     return Finding(
-        "ts-absent",
-        "warning",
+        "ts-not-derived",
+        "note",
         "the input has no TS, and DM.RFICDTC does not settle the date of the first consent, "
         "so no ts.xpt was written",
         "Add TS, with TSPARMCD SSTDTC and the study start date, to the SDTM folder.",
