@@ -1,10 +1,10 @@
 """A dataset under test, with the questions that rules ask of it."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal
+from typing import Literal, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -12,6 +12,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from adam.standards import name_pattern
+from sdtm_in.columns import as_text, distinct, mask
 from sdtm_in.findings import EXAMPLES_SHOWN, Finding
 from submission.checks.catalog import finding
 from submission.checks.formats import show_number, temporal
@@ -19,7 +20,7 @@ from submission.checks.reading import StoredTable
 
 Structure = Literal["ADSL", "BDS", "OCCDS", "OTHER"]
 Findings = Iterator[Finding]
-Mask = pd.Series | np.ndarray
+Mask: TypeAlias = pd.Series | np.ndarray
 
 NAME = "[A-Z][A-Z0-9_]{0,7}"
 _LONGEST_EXAMPLE = 60
@@ -34,14 +35,18 @@ class Data:
     table: StoredTable
 
     def __getitem__(self, name: str) -> pd.Series:
-        return self.table.frame[name]
+        return self._columns[name]
 
     def __len__(self) -> int:
         return len(self.table.frame)
 
     @cached_property
+    def _columns(self) -> dict[str, pd.Series]:
+        return dict(self.table.frame.items())
+
+    @cached_property
     def names(self) -> list[str]:
-        return list(self.table.frame)
+        return list(self._columns)
 
     @cached_property
     def longest(self) -> dict[str, int]:
@@ -50,7 +55,7 @@ class Data:
         return {name: int(self.byte_lengths(name).max(initial=0)) for name in texts}
 
     def has(self, *names: str) -> bool:
-        return all(name in self.table.frame for name in names)
+        return all(name in self._columns for name in names)
 
     def lacks(self, *names: str) -> list[str]:
         return [name for name in names if not self.has(name)]
@@ -78,24 +83,34 @@ class Data:
         """Say where a variable has a value; one that does not exist has none."""
         if not self.has(name):
             return np.zeros(len(self), dtype=bool)
-        return (self[name].notna() if self.is_numeric(name) else self[name] != "").to_numpy()
+        if self.is_numeric(name):
+            return ~np.isnan(self[name].to_numpy())
+        return self.byte_lengths(name) > 0
 
     def holds(self, name: str, *values: str | float) -> np.ndarray:
-        if not self.has(name):
+        """Say where a variable has one of `values`; those of another type never match."""
+        own = [value for value in values if isinstance(value, str) == self.is_text(name)]
+        if not self.has(name) or not own:
             return np.zeros(len(self), dtype=bool)
-        return self[name].isin(values).to_numpy()
+        if self.is_numeric(name):
+            return np.isin(self[name].to_numpy(), own)
+        return mask(pc.is_in(self._text(name), as_text(own)))
+
+    def contains(self, name: str, pattern: str) -> np.ndarray:
+        """Search a text variable, trying each distinct value once."""
+        values, places = distinct(self._text(name))
+        return mask(pc.match_substring_regex(values, pattern))[places]
+
+    def _text(self, name: str) -> pa.Array:
+        return as_text(pa.array(self[name].array))
 
     def byte_lengths(self, name: str) -> np.ndarray:
         measure = pc.binary_length if self.table.encoding == "utf-8" else pc.utf8_length
-        return np.asarray(measure(pa.array(self[name])))
+        return np.asarray(measure(self._text(name)))
 
     def groups(self, *names: str) -> np.ndarray:
         """Number the records from 0 by their values of those of `names` that exist."""
-        codes = np.zeros(len(self), dtype=np.int64)
-        for name in filter(self.has, names):
-            own, values = pd.factorize(self[name], use_na_sentinel=False)
-            codes = pd.factorize(codes * len(values) + own)[0]
-        return codes
+        return _number((self[name] for name in names if self.has(name)), len(self))
 
     def repeated(self, *names: str, among: Mask | bool = True) -> np.ndarray:
         """Find the records that share their values of `names` with another."""
@@ -113,9 +128,9 @@ class Data:
         """Give each record's first match in `other`, or -1; None if the keys do not allow it."""
         if not all(self.same_type(key, other) for key in keys):
             return None
-        both = pd.concat([data.table.frame[list(keys)] for data in (other, self)])
-        codes = both.groupby(list(keys), sort=False, dropna=False).ngroup().to_numpy()
-        first = np.full(len(both), -1)
+        both = (pd.concat([other[key], self[key]]) for key in keys)
+        codes = _number(both, len(other) + len(self))
+        first = np.full(len(codes), -1)
         found, where = np.unique(codes[: len(other)], return_index=True)
         first[found] = where
         return first[codes[len(other) :]]
@@ -206,6 +221,7 @@ class AdamData(Data):
 
     structure: Structure
     subclass: str
+    packaged: bool
     current_guide: bool  # define.xml cites the ADaMIG whose labels we hold
     adsl: Data | None  # None for ADSL itself
     sdtm: Callable[[str], Data | None]
@@ -218,6 +234,14 @@ class AdamData(Data):
     def from_adsl(self, name: str) -> bool:
         """Say whether this is a copy, whose faults are reported once, for ADSL."""
         return self.adsl is not None and self.adsl.has(name)
+
+
+def _number(columns: Iterable[pd.Series], length: int) -> np.ndarray:
+    codes = np.zeros(length, dtype=np.int64)
+    for column in columns:
+        own, values = pd.factorize(column.array, use_na_sentinel=False)
+        codes = pd.factorize(codes * len(values) + own)[0]
+    return codes
 
 
 def differ(left: pd.Series, right: pd.Series, tolerance: float = 1e-12) -> np.ndarray:

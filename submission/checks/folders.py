@@ -1,7 +1,7 @@
 """Finding the studies and datasets in a package or in a bare folder."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Literal
 
@@ -32,7 +32,7 @@ class StudyFolder:
     packaged: bool
     shelves: tuple[Shelf, ...]
     sdtm: dict[str, Path]  # for reference, so possibly from outside the folder being validated
-    whole: bool = True  # False when one file was asked for
+    only: Path | None = None  # the one file to check; the others serve as references
 
     @property
     def package(self) -> Path | None:
@@ -44,11 +44,9 @@ class StudyFolder:
 def find_studies(target: Path) -> list[StudyFolder]:
     """Return the studies of a package, or else the folder or file as one study."""
     if target.is_file():
-        shelves = _shelves(target.parent, packaged=False)
-        kind = _kind(target, packaged=False)
-        define = next((shelf.define for shelf in shelves if shelf.kind == kind), None)
-        only = Shelf(target.parent, kind, {target.stem.upper(): target}, define)
-        return [StudyFolder(target.parent, False, (only,), _sdtm_near(target.parent, []), False)]
+        study = _study(target.parent, [target.parent], packaged=False)
+        files = [path for shelf in study.shelves for path in shelf.files.values()]
+        return [replace(study, only=target)] if target in files else []
     if roots := _study_roots(target):
         return [_study(root, [root, *walk(root)], packaged=True) for root in roots]
     return [_study(target, [target, *_visible(target)], packaged=False)]

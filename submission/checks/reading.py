@@ -1,7 +1,10 @@
 """Reading a dataset with pyreadstat, so that a fault of our own writer cannot hide itself."""
 
+import io
 import mmap
 import struct
+import warnings
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -10,6 +13,7 @@ import numpy as np
 import pandas as pd
 
 import sdtm_in
+from sdtm_in.columns import as_text
 from sdtm_in.findings import InputError
 from sdtm_in.table import ColumnInfo, Table
 
@@ -18,10 +22,7 @@ _HEADER = b"HEADER RECORD*******"
 _MEMBER = _HEADER + b"MEMB"
 _DESCRIPTIONS_START = 8 * RECORD
 
-# pyreadstat makes a Python object of every value, so a long file is read in parts. Each part
-# scans the file again: their number is bounded to keep the cost linear.
-_PART_ROWS = 50_000
-_MOST_PARTS = 12
+_PART_BYTES = 1 << 23  # pyreadstat makes a Python object of every value, so it is fed in parts
 
 
 class Unreadable(Exception):
@@ -60,15 +61,15 @@ def _read_transport(path: Path) -> StoredTable:
 
     if path.stat().st_size == 0:
         raise Unreadable("The file is empty.")
-    with path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as content:
-        version, rows = _version(content), _count_rows(content)
     problem = None
-    # Latin-1 gives every byte a character, so text in an unknown encoding keeps its length.
-    for encoding in ("utf-8", "iso-8859-1"):
-        try:
-            return _read_rows(path, rows, version, encoding)
-        except (pyreadstat.ReadstatError, pyreadstat.PyreadstatError, ValueError) as error:
-            problem = error
+    with path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as content:
+        version = _version(content)
+        # Latin-1 gives every byte a character, so text in an unknown encoding keeps its length.
+        for encoding in ("utf-8", "iso-8859-1"):
+            try:
+                return _read_parts(_parts(content), version, encoding)
+            except (pyreadstat.ReadstatError, pyreadstat.PyreadstatError, ValueError) as error:
+                problem = str(error)
     raise Unreadable(f"The file is damaged: {problem}.")
 
 
@@ -83,18 +84,21 @@ def _version(content: mmap.mmap) -> int:
     raise Unreadable("The file is not a SAS transport file.")
 
 
-def _count_rows(content: mmap.mmap) -> int:
-    """Find what pyreadstat passes over: a file cut short, or a second dataset read as rows."""
+def _parts(content: mmap.mmap) -> Iterator[bytes]:
+    """Cut a file into smaller ones, after looking for the faults that pyreadstat passes over."""
     header = _find_record(content, _HEADER + b"OBS", _DESCRIPTIONS_START)
     if header < 0:
         raise Unreadable("The file is cut short or damaged: its header is incomplete.")
     if _find_record(content, _MEMBER, header) >= 0:
         raise Unreadable("The file holds more than one dataset.", "several-datasets")
     start = header + RECORD
-    rows, rest = divmod(len(content) - start, _row_width(content, header))
+    width = _row_width(content, header)
+    rows, rest = divmod(len(content) - start, width)
     if len(content) % RECORD or rest >= RECORD or content[len(content) - rest :].strip(b" \0"):
         raise Unreadable(f"The file is cut short or damaged after record {max(rows, 0)}.")
-    return rows
+    step = max(1, _PART_BYTES // width) * width
+    for first in range(start, start + max(rows, 1) * width, step):
+        yield content[:start] + content[first : first + step]
 
 
 def _find_record(content: mmap.mmap, text: bytes, start: int) -> int:
@@ -121,24 +125,19 @@ def _row_width(content: mmap.mmap, end: int) -> int:
     return width
 
 
-def _read_rows(path: Path, rows: int, version: int, encoding: str) -> StoredTable:
-    import warnings
-
+def _read_parts(parts: Iterable[bytes], version: int, encoding: str) -> StoredTable:
     import pyreadstat
 
-    step = max(_PART_ROWS, -(-rows // _MOST_PARTS))
-    parts = []
-    for offset in range(0, max(rows, 1), step):
+    frames = []
+    for part in parts:
         with warnings.catch_warnings(action="ignore"):  # of repeated names, refused below
             values, meta = pyreadstat.read_xport(
-                path,
+                io.BytesIO(part),
                 encoding=None if encoding == "utf-8" else encoding,
                 disable_datetime_conversion=True,
                 output_format="dict",
-                row_offset=offset,
-                row_limit=step,
             )
-        parts.append(_frame(values, meta))
+        frames.append(_frame(values, meta))
     columns = {
         name.upper(): ColumnInfo(
             meta.column_names_to_labels[name] or "",
@@ -149,7 +148,7 @@ def _read_rows(path: Path, rows: int, version: int, encoding: str) -> StoredTabl
     }
     return StoredTable(
         name=meta.table_name or "",
-        frame=pd.concat(parts, ignore_index=True),
+        frame=pd.concat(frames, ignore_index=True) if len(frames) > 1 else frames[0],
         label=meta.file_label or "",
         columns=columns,
         version=version,
@@ -164,7 +163,7 @@ def _frame(values: Any, meta: Any) -> pd.DataFrame:
         if not name or name.upper() in columns or "_duplicated" in name:
             raise Unreadable("The file is damaged: a variable's name is empty or repeated.")
         if meta.readstat_variable_types[name] == "string":
-            columns[name.upper()] = pd.Series(values.pop(name), dtype="str").fillna("")
+            columns[name.upper()] = pd.array(as_text(values.pop(name)), dtype="str")
         else:
             columns[name.upper()] = np.array(values.pop(name), dtype=float)
     return pd.DataFrame(columns, copy=False)

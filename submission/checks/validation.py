@@ -70,7 +70,7 @@ class _Validation:
         if self._study.packaged:
             yield from files.check(self._study, self._relative)
         adam = [shelf for shelf in self._study.shelves if shelf.kind == "adam"]
-        if self._study.whole:
+        if not self._study.only:
             adsl = self._reference(adam[0].files.get("ADSL")) if adam else None
             yield from rejection.check(self._study, self._relative)
             if self._study.packaged and (ts := self._sdtm("TS")) is not None:
@@ -79,7 +79,8 @@ class _Validation:
             message = "No SDTM was found, so the rules that compare with DM, EX and AE did not run."
             yield finding("sdtm-absent", message)
         for shelf in self._study.shelves:
-            yield from self._check_shelf(shelf)
+            if self._study.only in (None, *shelf.files.values()):
+                yield from self._check_shelf(shelf)
         yield from self._widths.check()
 
     def _check_shelf(self, shelf: Shelf) -> Findings:
@@ -95,9 +96,11 @@ class _Validation:
                 define = read_define(shelf.define)
             except InputError as error:
                 yield graded(finding("define-unreadable", error.findings[0].message, file=file))
-            if define and self._study.whole:
+            if define and not self._study.only:
                 yield from map(graded, define_file.check(define, shelf, file, self._study.packaged))
         for name, path in shelf.files.items():
+            if self._study.only not in (None, path):
+                continue
             data = self._kept[path] if path in self._kept else self._read(path)
             if not isinstance(data, Data):
                 yield transport.refusal(data, path, self._relative(path))
@@ -119,6 +122,7 @@ class _Validation:
             data.table,
             structure=_structure(data, defined),
             subclass=(defined and defined.subclass) or _SUBCLASSES.get(data.name, ""),
+            packaged=self._study.packaged,
             current_guide=define is not None and "ADaMIG 1.3" in define.standards,
             adsl=None if data.name == "ADSL" else self._reference(shelf.files.get("ADSL")),
             sdtm=self._sdtm,

@@ -84,11 +84,11 @@ def _values(data: Data, name: str, item: DefinedVariable, rows: np.ndarray) -> F
     filled = data.filled(name)
     if item.mandatory:
         yield from flag("define-mandatory", ~filled, "are missing, though mandatory")
-    if item.numeric:
+    if item.type == "integer" or (item.numeric and data.is_text(name)):
         numbers = data[name] if data.is_numeric(name) else _numbers(data[name].where(rows, ""))
         wrong = numbers % 1 != 0 if item.type == "integer" else numbers.isna()
         yield from flag("define-type", filled & wrong, f"are not of define.xml's type {item.type}")
-    elif item.length and data.longest.get(name, 0) > item.length:
+    elif not item.numeric and item.length and data.longest.get(name, 0) > item.length:
         long = data.byte_lengths(name) > item.length
         yield from flag("define-length", long, f"exceed define.xml's length of {item.length}")
     if item.codelist and item.codelist.terms:

@@ -20,6 +20,8 @@ def traces_to_ae(data: AdamData) -> Findings:
     sources = data.positions_in(ae, "USUBJID", "AESEQ")
     copies = ae.positions_in(data, "USUBJID", "AESEQ")
     if sources is None or copies is None:
+        message = "The dataset was not compared with AE: USUBJID or AESEQ does not allow it."
+        yield data.finding("sdtm-unmatched", message)
         return
     yield from data.flag("event-not-in-ae", sources < 0, "Records are not in AE.", "AESEQ")
     if data.name != "ADAE":  # a further dataset of events may be a selection

@@ -30,7 +30,7 @@ def parameters(data: AdamData) -> Findings:
     if not data.is_text("PARAMCD"):
         return
     coded = data.filled("PARAMCD")
-    illegal = coded & ~data["PARAMCD"].str.fullmatch(NAME)
+    illegal = coded & ~data.contains("PARAMCD", f"^{NAME}$")
     yield from data.flag("parameter-code", illegal, "Codes are not legal names.", "PARAMCD")
     yield from one_to_one(data, "parameter-name", "PARAM", "PARAMCD", by_parameter=False)
     for name in data.named("PARCATy"):

@@ -57,7 +57,8 @@ def check_trial_summary(ts: Data, adsl: Data | None, study_id: str) -> Findings:
 def _start_date(ts: Data) -> Findings:
     start = ts.holds("TSPARMCD", "SSTDTC")
     if not start.any() or not ts.is_text("TSVAL"):
-        yield ts.finding("study-start-date", "There is no SSTDTC record with a TSVAL.", "TSVAL")
+        message = "There is no SSTDTC record with a TSVAL."
+        yield ts.finding("study-start-date", message, "TSVAL", mild=True)
         return
     dated = parse_iso(ts["TSVAL"].to_numpy()).precision >= _DAY_PRECISION
     excused = ~ts.filled("TSVAL") & ts.filled("TSVALNF")

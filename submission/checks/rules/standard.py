@@ -20,7 +20,7 @@ _FROM_DM = ("SUBJID", "SITEID", "AGE", "AGEU", "SEX", "RACE", "ETHNIC", "ARM")
 def standard_variable(data: AdamData, name: str) -> standards.StandardVariable | None:
     """Return what the standard says of a name, if it says it for this kind of dataset."""
     found = standards.variable(name)
-    structures = {"ADSL", data.structure}
+    structures: set[str] = {"ADSL", data.structure}
     if data.structure == "OCCDS":
         structures.add("BDS")  # for treatment and timing
     if data.subclass == NCA:

@@ -27,9 +27,17 @@ def agrees_with_dm(data: AdamData) -> Findings:
         return
     positions = data.positions_in(dm, "STUDYID", "USUBJID")
     if positions is None:
+        message = "The dataset was not compared with DM: STUDYID or USUBJID does not allow it."
+        yield data.finding("sdtm-unmatched", message)
         return
-    message = "Subjects are not in DM."
-    yield from data.flag("subject-not-in-dm", positions < 0, message, "USUBJID", "STUDYID")
+    absent = positions < 0
+    unrelated = not data.packaged and bool(absent.all())
+    message = (
+        "No subject is in DM, which may be another study's."
+        if unrelated
+        else "Subjects are not in DM."
+    )
+    yield from data.flag("subject-not-in-dm", absent, message, "USUBJID", "STUDYID", mild=unrelated)
     for code, names in _COPIED_FROM_DM.items():
         for name in filter(dm.has, data.named(names)):
             yield from data.flag_copy(code, name, dm, positions)

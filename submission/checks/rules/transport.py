@@ -1,6 +1,7 @@
 """What FDA asks of every dataset's file, whatever its standard."""
 
 import re
+from functools import partial
 from pathlib import Path
 
 from sdtm_in.findings import Finding
@@ -96,9 +97,14 @@ def _text(data: Data) -> Findings:
             yield from data.flag("text-length", long, f"Values have up to {longest} bytes.", name)
         elif width > MOST_TEXT_BYTES:
             yield data.finding("text-length", f"The variable is {width} bytes wide.", name)
-        odd = data[name].str.contains(NOT_PRINTABLE)
+        odd = data.contains(name, NOT_PRINTABLE)
         message = "Values have bytes outside printable ASCII, which readers show differently."
-        yield from data.flag("non-ascii-text", odd, message, name)
+        yield from data.flag("non-ascii-text", odd, message, name, remark=partial(_odd, data, name))
+
+
+def _odd(data: Data, name: str, row: int) -> str:
+    found = "".join(dict.fromkeys(re.findall(NOT_PRINTABLE, data[name].iloc[row])))
+    return f"bytes {found.encode(data.table.encoding).hex(' ').upper()}"
 
 
 class Widths:
