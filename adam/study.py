@@ -1,34 +1,76 @@
 """A built study."""
 
-from dataclasses import dataclass
+import functools
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
+import numpy as np
 import pandas as pd
 
+from adam.engine import explain
+from adam.engine.run import Run
+from adam.expr.evaluate import evaluate, located
 from adam.metadata import Dataset, Policy, Population, Step
 from sdtm_in.findings import Finding
 
+if TYPE_CHECKING:
+    from adam.analyses.results import Results
 
-@dataclass(eq=False)
+
 class Study:
     """The datasets of one study with their metadata: `study["ADSL"]` is a DataFrame."""
 
-    spec: Any  # adam.spec.study.StudySpec
-    spec_files: tuple[Path, ...]  # the study file, then those it includes
-    sdtm: Any  # sdtm_in.Sdtm
-    datasets: dict[str, Dataset]  # ADSL first, summaries last
-    populations: tuple[Population, ...]
-    treatments: tuple[str, ...]  # in display order
-    policies: tuple[Policy, ...]
-    findings: list[Finding]  # from reading and deriving
-
-    @property
-    def id(self) -> str:
-        return str(self.spec.study.id)
+    def __init__(self, run: Run, datasets: dict[str, Dataset]) -> None:
+        self._run = run
+        self.spec, self.sdtm = run.spec, run.sdtm
+        self.spec_files: tuple[Path, ...] = tuple(run.source.files)  # then those it includes
+        self.hook_files = tuple(
+            dict.fromkeys(hook.file for hook in run.hooks.values() if hook.file)
+        )
+        self.datasets = datasets  # ADSL first, summaries last
+        self.populations: tuple[Population, ...] = tuple(
+            run.populations[f] for f in run.spec.populations
+        )
+        self.policies: tuple[Policy, ...] = tuple(
+            sorted(run.policies, key=lambda policy: list(datasets).index(policy.dataset))
+        )
 
     def __getitem__(self, name: str) -> pd.DataFrame:
         return self.datasets[name.upper()].frame
+
+    def __repr__(self) -> str:
+        return f"<Study {self.id}: {', '.join(self.datasets)}>"
+
+    @property
+    def id(self) -> str:
+        return str(self["ADSL"]["STUDYID"].iloc[0])
+
+    @property
+    def title(self) -> str:
+        summary = self.sdtm.domains.get("TS")
+        titles = []
+        if summary and {"TSPARMCD", "TSVAL"} <= set(summary.frame):
+            parts = summary.frame[summary.frame["TSPARMCD"] == "TITLE"].filter(regex=r"^TSVAL\d*$")
+            titles = [" ".join(filter(None, row)) for row in parts.itertuples(index=False)]
+        return self.spec.study.title or next(iter(titles), "") or self.id
+
+    @property
+    def treatments(self) -> tuple[str, ...]:
+        """The treatments in display order."""
+        given = self["ADSL"].filter(regex=r"^TRT\d\d[PA]$").to_numpy().ravel()
+        return tuple(self.spec.treatments or sorted(set(given) - {""}))
+
+    @property
+    def findings(self) -> list[Finding]:
+        """What reading and deriving found worth a look."""
+        return [*self.sdtm.findings, *self._run.findings]
+
+    @functools.cached_property
+    def results(self) -> "Results":
+        """The planned analyses, run when first asked for."""
+        from adam.analyses import run
+
+        return run(self)
 
     def evaluate(self, dataset: str, expression: str, at: tuple[str | int, ...] = ()) -> pd.Series:
         """Evaluate an expression on each row of an analysis dataset or an SDTM domain.
@@ -37,16 +79,17 @@ class Study:
         condition has pandas' nullable boolean type. ADSL's variables are in reach everywhere.
         `at` is the expression's place in the study file, for messages.
         """
-        raise NotImplementedError
+        with located(self._run, at), np.errstate(all="ignore"):
+            return evaluate(self._run.table(dataset), expression, at).values.to_pandas()
 
     def locate(self, *at: str | int) -> str:
         """Return "file:line" of a place in the study file, such as ("analyses", "pk")."""
-        raise NotImplementedError
+        return self._run.locate(*at)
 
     def explain(self, usubjid: str, target: str) -> Step:
         """Show how DATASET.NAME, a variable or a PARAMCD, came about for one subject."""
-        raise NotImplementedError
+        return explain.explain(self._run, self.datasets, usubjid, target)
 
     def explain_populations(self, usubjid: str) -> dict[str, Step]:
         """Explain each population flag; a flag's children are its rules, in order."""
-        raise NotImplementedError
+        return explain.explain_populations(self._run, usubjid)

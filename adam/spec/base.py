@@ -1,20 +1,38 @@
 """What every model of the study file shares."""
 
+import re
 from typing import Annotated
 
 from pydantic import AfterValidator, BaseModel, ConfigDict
+
+from adam.expr.syntax import parse
 
 
 class Model(BaseModel):
     """A part of the study file. Scalars arrive as the text typed; pydantic converts them."""
 
     model_config = ConfigDict(
-        extra="forbid", frozen=True, use_attribute_docstrings=True, defer_build=True
+        extra="forbid",
+        frozen=True,
+        use_attribute_docstrings=True,
+        defer_build=True,
+        allow_inf_nan=False,
     )
 
 
 def _check_syntax(text: str) -> str:
+    parse(text)
     return text
 
 
+def _check_name(name: str) -> str:
+    if not re.fullmatch(r"[A-Z][A-Z0-9_]{0,7}", name):
+        raise ValueError(
+            f"{name} does not fit a transport file. Use a name of at most 8 upper-case letters, "
+            "digits or underscores that starts with a letter."
+        )
+    return name
+
+
 Expression = Annotated[str, AfterValidator(_check_syntax)]
+Name = Annotated[str, AfterValidator(_check_name)]

@@ -1,0 +1,152 @@
+"""Read a study file and its SDTM, and derive every dataset."""
+
+import functools
+from collections.abc import Callable, Iterable
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+import sdtm_in
+from adam.datasets.adpc import adpc_layout
+from adam.datasets.adpp import adpp_layout
+from adam.datasets.adsl import adsl_layout
+from adam.datasets.exposure import dose_table, exposure_table
+from adam.datasets.findings.block import Recipe
+from adam.datasets.findings.dataset import findings_layout
+from adam.datasets.findings.pipeline import Pipeline
+from adam.datasets.occurrences import occurrence_layout
+from adam.datasets.summary import summary_layout
+from adam.engine.domain import Domain
+from adam.engine.publish import Layout, publish
+from adam.engine.run import Run, attempt_all
+from adam.expr.evaluate import located
+from adam.hooks import Hook
+from adam.metadata import Dataset
+from adam.spec.study import load_spec
+from adam.study import Study
+from sdtm_in.findings import Finding, InputError
+
+# Errors that bad values in the input cannot have caused, so they are reported beside those.
+_INDEPENDENT = (
+    "variable-absent",
+    "domain-absent",
+    "value-not-mapped",
+    "mixed-units",
+    "expression",
+    "cycle",
+)
+
+
+def build(spec: str | Path, sdtm: str | Path | None = None, hooks: Iterable[Hook] = ()) -> Study:
+    """Derive a study's datasets; nothing is written. `sdtm` overrides the study file's folder.
+
+    Raises InputError, with all the problems found, if the study file or the data cannot be used.
+    """
+    study_spec, source = load_spec(Path(spec))
+    given = study_spec.input
+    options = sdtm_in.ReadOptions(given.encoding, given.date_order, given.decimal)
+    data = sdtm_in.read_sdtm(Path(sdtm) if sdtm else Path(spec).parent / given.folder, options)
+    run = Run(study_spec, source, data, hooks)
+    problems = [finding for finding in data.findings if finding.severity == "error"]
+    try:
+        with np.errstate(all="ignore"):
+            datasets = _derive(run)
+    except InputError as error:
+        problems += (
+            [f for f in error.findings if not problems or f.code in _INDEPENDENT]
+            if problems
+            else error.findings
+        )
+    if problems:
+        raise InputError(*problems)
+    return Study(run, {dataset.name: dataset for dataset in datasets})
+
+
+def _derive(run: Run) -> list[Dataset]:
+    for name in dict.fromkeys(
+        [*run.sdtm.domains, *(n for n in run.spec.input.empty if "." not in n)]
+    ):
+        run.makers[name] = functools.partial(Domain, run, name)
+    run.makers["EXPOSURE"] = functools.partial(exposure_table, run)
+    run.makers["DOSES"] = functools.partial(dose_table, run)
+    layouts = {
+        name: functools.partial(run.once, f"the layout of {name}", make)
+        for name, make in _recipes(run).items()
+    }
+    for name, layout in layouts.items():
+        run.makers[name] = lambda layout=layout: layout().table  # type: ignore[misc]
+
+    def derive(name: str) -> Dataset:
+        with located(run, (), name):
+            return publish(layouts[name]())
+
+    try:
+        return attempt_all(
+            [
+                functools.partial(_check_input, run),
+                *(functools.partial(derive, name) for name in layouts),
+            ]
+        )[1:]
+    except RecursionError:
+        message = "The rules build on each other in too long a chain."
+        raise InputError(
+            Finding("cycle", "error", message, "List a variable after those it uses.", run.locate())
+        ) from None
+
+
+def _recipes(run: Run) -> dict[str, Callable[[], Layout]]:
+    spec = run.spec
+    recipes: dict[str, Callable[[], Layout]] = {"ADSL": functools.partial(adsl_layout, run)}
+    for name, findings in spec.findings.items():
+        pipelines = [Pipeline(Recipe(run, name, findings, ("findings", name)), name)]
+        if name in spec.locf_twins:
+            pipelines.append(Pipeline(pipelines[0].recipe, spec.locf_twins[name], pipelines[0]))
+        for pipeline in pipelines:
+            run.parameters[pipeline.name] = pipeline.look_up
+            recipes[pipeline.name] = functools.partial(findings_layout, pipeline)
+    if spec.pk:
+        recipes["ADPC"] = functools.partial(adpc_layout, run, spec.pk)
+    if spec.pk and spec.pk.nca:
+        recipes["ADPP"] = functools.partial(adpp_layout, run, spec.pk, spec.pk.nca)
+    for name, occurrences in spec.occurrences.items():
+        recipes[name] = functools.partial(occurrence_layout, run, name, occurrences)
+    for name, summary in spec.summaries.items():
+        for twin in filter(None, (name, summary.locf)):
+            recipes[twin] = functools.partial(
+                summary_layout, run, twin, summary, ("summaries", name), twin != name
+            )
+    return recipes
+
+
+def _check_input(run: Run) -> None:
+    """Stop where the study file says something of the data that is not so."""
+    problems = []
+    dm = run.sdtm.domains["DM"].frame
+    stated, found = run.spec.study.id, set(dm.get("STUDYID", pd.Series()))
+    if stated and found and found != {stated}:
+        message = f"The study file is for {stated}, but DM's STUDYID is {', '.join(sorted(found))}."
+        problems.append(
+            Finding(
+                "wrong-study",
+                "error",
+                message,
+                "Correct `study.id`, or the SDTM folder.",
+                run.locate("study", "id"),
+            )
+        )
+    for index, name in enumerate(run.spec.input.empty):
+        if name in run.sdtm.tables and len(run.sdtm.tables[name].frame):
+            message = f"{name} is declared empty, but it has records, which are used."
+            run.report(
+                Finding(
+                    "not-empty",
+                    "note",
+                    message,
+                    "Remove it from `input.empty`.",
+                    run.locate("input", "empty", index),
+                    name,
+                )
+            )
+    if problems:
+        raise InputError(*problems)

@@ -1,0 +1,113 @@
+"""What every dataset of records shares: identifiers, core variables, days and treatments."""
+
+import numpy as np
+
+from adam.derive.groups import Array, filled
+from adam.engine.domain import Domain
+from adam.engine.rules import add_numeric_twin, add_rule, codelist_of
+from adam.engine.run import Run
+from adam.engine.table import Table, table_named
+from adam.expr.evaluate import select
+from adam.expr.scope import Column, Place, Steps, Trace
+from adam.expr.values import Values
+from adam.metadata import Codelist
+from adam.spec.variables import VariableRule
+from sdtm_in.findings import Finding
+
+_CORE = (
+    "STUDYID",
+    "USUBJID",
+    "SUBJID",
+    "SITEID",
+    "AGE",
+    "SEX",
+    "RACE",
+    "TRTSEQP",
+    "TRTSDT",
+    "TRTEDT",
+)
+
+
+def builtin(table: Table, name: str, value: str, method: str = "", at: Place = ()) -> None:
+    """Give a table a standard variable by an expression, as a study file could."""
+    add_rule(table, name, VariableRule(value=value), at, method)
+
+
+def add_core_variables(table: Table) -> None:
+    spec, adsl = table.run.spec, table_named(table.run, "ADSL").rules
+    for name in (*(name for name in _CORE if name in adsl), *spec.populations):
+        builtin(table, name, f"ADSL.{name}")
+    for index, name in enumerate(spec.adsl.core):
+        builtin(table, name, f"ADSL.{name}", at=("adsl", "core", index))
+
+
+def add_study_day(table: Table, name: str, date: str) -> None:
+    builtin(table, name, f"study_day({date}, {table.run.spec.study.day1})", at=("study", "day1"))
+
+
+def treatment_codelist(run: Run) -> Codelist | None:
+    meanings = {name: treatment.description for name, treatment in run.spec.treatments.items()}
+    return codelist_of("TRT", meanings) if meanings else None
+
+
+def add_treatment_number(table: Table, name: str) -> None:
+    treatments = table.run.spec.treatments.items()
+    if treatments:
+        numbers = {
+            n: float(i if t.number is None else t.number) for i, (n, t) in enumerate(treatments, 1)
+        }
+        add_numeric_twin(table, name, numbers=numbers)
+
+
+def add_treatments(table: Table, kinds: str = "PA") -> None:
+    """Add TRTP and TRTA: the subject's, or with periods those of the record's APERIOD."""
+    for kind in kinds:
+        if table.run.spec.periods:
+            table.rules[f"TRT{kind}"] = lambda kind=kind: _of_period(table, kind)  # type: ignore[misc]
+        else:
+            builtin(table, f"TRT{kind}", f"ADSL.TRT01{kind}")
+        add_treatment_number(table, f"TRT{kind}")
+
+
+def _of_period(table: Table, kind: str) -> Column:
+    period = table.column("APERIOD")
+    choices = [table.column(f"TRT{n:02}{kind}") for n in range(1, len(table.run.spec.periods) + 1)]
+    data = filled(len(table), "")
+    for number, choice in enumerate(choices, 1):
+        data = np.where(period.values.data == number, choice.values.data, data)
+
+    def explain(row: int) -> Steps:
+        chosen = (c.step(row) for n, c in enumerate(choices, 1) if n == period.values.data[row])
+        return (period.step(row), *chosen)
+
+    return table.make(
+        f"TRT{kind}",
+        Values("text", data),
+        f"The subject's TRTxx{kind}, where xx is APERIOD. Empty outside the periods.",
+        (source for column in (period, *choices) for source in column.sources),
+        explain,
+        codelist=treatment_codelist(table.run),
+    )
+
+
+def take_records(
+    dataset: str, domain: Domain, where: str | None, at: Place
+) -> tuple[Array, list[Trace]]:
+    """Return which of a domain's records belong in a dataset, and the filter that said so."""
+    run = domain.run
+    taken = table_named(run, "ADSL").row_of_subject[domain.subject] >= 0
+    outside = ~taken & (domain.subject >= 0)
+    if outside.any():
+        message = f"{dataset} leaves out the records of subjects who are not in ADSL."
+        run.report(domain.finding("subject-not-in-adsl", "note", outside, message, ""))
+    if where is None:
+        return taken, []
+    trace = select(domain, where, (*at, "where"), taken)
+    if taken.any() and not (taken & trace.values.true).any():
+        report_no_match(run, dataset, trace, (*at, "where"))
+    return taken & trace.values.true, [trace]
+
+
+def report_no_match(run: Run, dataset: str, test: Trace, at: Place) -> None:
+    message, remedy = f"There is no record where {test.words}.", "Check the condition."
+    run.report(Finding("filter-empty", "warning", message, remedy, run.locate(*at), dataset))

@@ -1,0 +1,1 @@
+"""The pipeline that every dataset of measurements goes through."""

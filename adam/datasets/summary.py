@@ -1,0 +1,116 @@
+"""OGD's summary datasets: a line for each subject, or each subject and visit."""
+
+import numpy as np
+
+from adam.datasets.findings.table import ParameterTable
+from adam.derive import groups
+from adam.engine.publish import Layout
+from adam.engine.rules import add_variables
+from adam.engine.run import Run
+from adam.engine.table import Table, table_named
+from adam.expr.evaluate import select
+from adam.expr.scope import Column, Place
+from adam.expr.values import Values
+from adam.spec.variables import Summary
+from sdtm_in.findings import Finding, InputError
+
+_OCCASION = ("APERIOD", "AVISITN", "ATPTN")
+
+
+class _Visits(Table):
+    """The visits at which a subject has an analysed record."""
+
+    published = False
+
+    def __init__(self, run: Run, findings: ParameterTable) -> None:
+        ids = groups.group_ids(findings.subject, *map(findings.data, _OCCASION))
+        # The visit's date is that of an observed record, never that of a carried one.
+        observed = ~np.isin(findings.data("DTYPE"), ["LOCF", "WC"])
+        rows = groups.last_in_group(
+            ids,
+            groups.group_count(ids),
+            findings.data("analysed"),
+            observed,
+            findings.data("moment"),
+        )
+        rows = rows[rows >= 0]
+        rows = rows[
+            groups.sort_order(
+                findings.subject[rows], *(findings.data(name)[rows] for name in _OCCASION)
+            )
+        ]
+        super().__init__(run, findings.name, findings.subject[rows])
+        self.visit_keys = {name: findings.data(name)[rows] for name in _OCCASION}
+        for name in ("AVISIT", "ATPT", *_OCCASION):
+            self.rules[name] = lambda name=name: findings.column(name).on(rows)  # type: ignore[misc]
+        for name in ("ADT", "ADY"):
+            self.rules[name] = lambda name=name: self._when(
+                findings.column(name).on(rows), observed[rows]
+            )  # type: ignore[misc]
+
+    def _when(self, column: Column, observed: groups.Array) -> Column:
+        method = f"{column.about.name} of the visit's latest analysed record; missing if all are imputed."
+        values: Values = column.values.only_where(observed)
+        return self.make(
+            column.about.name, values, method, column.sources, lambda row: (column.step(row),)
+        )
+
+
+def summary_layout(run: Run, name: str, spec: Summary, at: Place, with_locf: bool) -> Layout:
+    findings = run.spec.locf_twins[spec.source] if with_locf else spec.source
+    if spec.per == "visit":
+        records = run.table(findings)
+        assert isinstance(records, ParameterTable)
+        lines: Table = _Visits(run, records)
+    else:
+        lines = table_named(run, "ADSL")
+    test = select(lines, spec.where, (*at, "where")) if spec.where else None
+    rows = np.flatnonzero(test.values.true) if test else np.arange(len(lines))
+    table = Table(run, name, lines.subject[rows], lines if spec.per == "visit" else None, rows)
+    table.parameter_dataset = findings
+    table.visit_keys = {key: values[rows] for key, values in lines.visit_keys.items()}
+    add_variables(table, spec, at)
+
+    grain = "subject and visit" if spec.per == "visit" else "subject"
+    label = spec.label or f"Summary by {grain.title().replace('And', 'and')}"
+    description = f"OGD summary from ADSL and {findings}: one line per {grain}"
+    description += f" where {test.words}" if test else ""
+    if spec.locf:
+        label += " (LOCF)" if with_locf else " (No LOCF)"
+        description += (
+            ", with the last observation carried forward"
+            if with_locf
+            else ", with nothing carried forward"
+        )
+    return Layout(
+        table,
+        label,
+        "SUMMARY",
+        f"One record per {grain}",
+        _keys(table, spec, at),
+        f"{description}.",
+    )
+
+
+def _keys(table: Table, spec: Summary, at: Place) -> tuple[str, ...]:
+    """By default, the variables that copy the subject's identifier and the visit."""
+    copies = {name: name for name in spec.keep} | {
+        r.value: name for name, r in spec.variables.items()
+    }
+    wanted = [("USUBJID", "SUBJID"), ("AVISITN", "AVISIT")][: 1 + (spec.per == "visit")]
+    keys = spec.keys or [
+        next((copies[n] for n in names if n in copies), names[0]) for names in wanted
+    ]
+    for key in keys:
+        if key not in table.rules:
+            message = f"{table.name} needs the variable {key} to identify its lines."
+            raise InputError(
+                Finding(
+                    "study-file",
+                    "error",
+                    message,
+                    "Add it, or list other `keys`.",
+                    table.run.locate(*at),
+                )
+            )
+    return tuple(keys)

@@ -1,0 +1,100 @@
+"""Study days, ages and the imputation of partial dates. Dates count days from 1970."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from adam.derive.groups import Array, take
+from adam.expr.values import DAY, DAY_KNOWN, MINUTE_KNOWN
+from sdtm_in.iso8601 import IsoDates
+
+Part = Literal["time", "day", "month", "year"]
+
+_NEEDS_PRECISION: dict[Part, int] = {"time": 3, "day": 2, "month": 1, "year": 0}
+_DATE_FLAGS = np.array(["Y", "M", "D", "", "", "", ""], object)
+_TIME_FLAGS = np.array(["H", "H", "H", "H", "M", "", ""], object)
+
+
+def compute_study_day(date: Array, day1: Array) -> Array:
+    return np.asarray(date - day1 + (date >= day1))
+
+
+def date_part(date: Array, unit: Literal["Y", "M"]) -> Array:
+    """Return the whole years or months since 1970."""
+    days = np.clip(np.nan_to_num(date), -1e7, 1e7).astype(np.int64).astype("datetime64[D]")
+    return np.where(np.isnan(date), np.nan, days.astype(f"datetime64[{unit}]").astype(np.int64))
+
+
+def compute_age(birth: Array, date: Array) -> Array:
+    """Return whole years; the birthday completes one, and 29 February's is 1 March."""
+    months = date_part(date, "M") - date_part(birth, "M")
+    return np.asarray((months - (_day_of_month(date) < _day_of_month(birth))) // 12)
+
+
+def _day_of_month(date: Array) -> Array:
+    first = np.nan_to_num(date_part(date, "M")).astype(np.int64).astype("datetime64[M]")
+    return np.asarray(date - first.astype("datetime64[D]").astype(np.int64))
+
+
+@dataclass(frozen=True)
+class Imputed:
+    """Completed dates, in seconds, with the flags that must go with them."""
+
+    seconds: Array
+    date_flag: Array
+    time_flag: Array
+    bound_used: Array  # the floor or cap that gave the value, numbered through both lists
+    conflict: Array
+
+
+def derive_imputed(
+    dates: IsoDates,
+    to: Literal["first", "last"],
+    up_to: Part,
+    floors: list[Array],
+    caps: list[Array],
+    not_after: Array | None = None,
+) -> Imputed:
+    """Complete partial dates, never to a moment outside what was recorded.
+
+    A floor or cap counts only where it lies within the partial date: the earliest such floor
+    and the earliest such cap. A floor later than `not_after`, the record's own end, is passed over.
+    """
+    partial = (dates.precision >= _NEEDS_PRECISION[up_to]) & (dates.precision < MINUTE_KNOWN)
+    first = np.where(np.isnan(dates.earliest), -np.inf, dates.earliest)
+    last = np.where(np.isnan(dates.latest), np.inf, dates.latest)
+    end = np.full(len(first), np.inf) if not_after is None else np.nan_to_num(not_after, nan=np.inf)
+
+    floor, floor_used = _earliest_within(floors, first, np.minimum(last, end))
+    cap, cap_used = _earliest_within(caps, first, last)
+    if to == "first":
+        seconds = np.fmax(first, floor)
+    else:
+        seconds = np.fmin(np.where(end >= first, np.minimum(last, end), last), cap)
+    conflict = partial & (floor > cap)
+    seconds = np.where(partial, seconds, np.where(dates.precision >= DAY_KNOWN, first, np.nan))
+    seconds[conflict | np.isinf(seconds)] = np.nan
+    used = np.where(
+        seconds == floor, floor_used, np.where(seconds == cap, len(floors) + cap_used, -1)
+    )
+    precision = np.where(np.isnan(seconds), -1, dates.precision)
+    return Imputed(
+        seconds,
+        take(_DATE_FLAGS, precision),
+        take(_TIME_FLAGS, precision),
+        np.where(partial, used, -1),
+        conflict,
+    )
+
+
+def _earliest_within(bounds: list[Array], first: Array, last: Array) -> tuple[Array, Array]:
+    best, used = np.full(len(first), np.nan), np.full(len(first), -1)
+    for index, bound in enumerate(bounds):
+        better = (first <= bound) & (bound <= last) & ~(best <= bound)
+        best, used = np.where(better, bound, best), np.where(better, index, used)
+    return best, used
+
+
+def to_days(seconds: Array) -> Array:
+    return np.asarray(np.floor(seconds / DAY))

@@ -1,0 +1,152 @@
+"""Grouping, ordering and joining on plain arrays. A row number of -1 means "no row"."""
+
+import functools
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+
+
+def take(data: Array, rows: Array) -> Array:
+    """Return `data[rows]`, with a missing value where there is no row."""
+    absent = rows < 0
+    if not absent.any():
+        return data[rows]
+    gap = {"O": "", "f": np.nan, "b": False}.get(data.dtype.kind, -1)
+    taken = data[rows] if len(data) else np.empty(len(rows), data.dtype)
+    taken[absent] = gap
+    return taken
+
+
+def filled(size: int, value: object) -> Array:
+    """Return an array of one text or other object."""
+    array = np.empty(size, object)
+    array.fill(value)
+    return array
+
+
+def group_ids(*keys: Array) -> Array:
+    """Number the distinct combinations of `keys` from 0; missing is a value like any other."""
+    ids = np.zeros(len(keys[0]), np.int64)
+    combinations = 1
+    for key in keys:
+        codes, distinct = pd.factorize(key, use_na_sentinel=False)
+        if combinations * len(distinct) >= 2**62:
+            ids, seen = pd.factorize(ids)
+            combinations = len(seen)
+        ids = ids * len(distinct) + codes
+        combinations *= max(len(distinct), 1)
+    return pd.factorize(ids)[0]
+
+
+def group_count(ids: Array) -> int:
+    return int(ids.max()) + 1 if len(ids) else 0
+
+
+def joint_ids(left: list[Array], right: list[Array]) -> tuple[Array, Array]:
+    """Number the key combinations of two tables alike."""
+    ids = group_ids(*(np.concatenate(pair) for pair in zip(left, right, strict=True)))
+    return ids[: len(left[0])], ids[len(left[0]) :]
+
+
+def sort_order(*keys: Array) -> Array:
+    """Return the stable order by `keys`, the first the most significant, missing values first."""
+    combined = np.zeros(len(keys[0]), np.int64)
+    span = 1
+    for key in keys:
+        ranks, distinct = pd.factorize(key, sort=True)
+        width = len(distinct) + 1
+        if span * width >= 2**62:
+            combined, seen = pd.factorize(combined, sort=True)
+            span = len(seen)
+        combined = combined * width + (ranks + 1)
+        span *= width
+    return np.argsort(combined, kind="stable")
+
+
+def last_in_group(ids: Array, groups: int, eligible: Array, *order: Array) -> Array:
+    """Return each group's last eligible row by `order`; ties go to the later row."""
+    rows = np.flatnonzero(eligible)
+    if order:
+        rows = rows[sort_order(*(key[rows] for key in order))]
+    position = np.full(groups, -1)
+    np.maximum.at(position, ids[rows], np.arange(len(rows)))
+    return take(rows, position)
+
+
+def first_in_group(ids: Array, groups: int, eligible: Array, *order: Array) -> Array:
+    """Return each group's first eligible row by `order`; ties go to the earlier row."""
+    rows = np.flatnonzero(eligible)
+    if order:
+        rows = rows[sort_order(*(key[rows] for key in order))]
+    return take(rows[::-1], last_in_group(ids[rows[::-1]], groups, np.ones(len(rows), bool)))
+
+
+def marked(size: int, rows: Array) -> Array:
+    """Return a mask that is true on `rows`."""
+    mask = np.zeros(size, bool)
+    mask[rows[rows >= 0]] = True
+    return mask
+
+
+def group_mean(ids: Array, groups: int, values: Array) -> Array:
+    """Return each group's mean of the values that are not missing."""
+    known = ~np.isnan(values)
+    counts = np.bincount(ids[known], minlength=groups)
+    sums = np.bincount(ids[known], values[known], minlength=groups)
+    return sums / np.where(counts > 0, counts, np.nan)
+
+
+def varies_in_group(ids: Array, groups: int, values: Array, eligible: Array) -> Array:
+    """Return, for each row, whether its group's eligible rows hold more than one value."""
+    rows = np.flatnonzero(eligible)
+    pairs = group_ids(ids[rows], values[rows])
+    one_each = last_in_group(pairs, group_count(pairs), np.ones(len(rows), bool))
+    return eligible & (np.bincount(ids[rows[one_each]], minlength=groups)[ids] > 1)
+
+
+def repeat_counting(counts: Array) -> tuple[Array, Array]:
+    """Repeat each row `counts` times; return the rows, and 0, 1, 2... within each."""
+    rows = np.repeat(np.arange(len(counts)), counts)
+    return rows, np.arange(len(rows)) - (np.cumsum(counts) - counts)[rows]
+
+
+def all_pairs(left_ids: Array, right_ids: Array) -> tuple[Array, Array]:
+    """Return every pair of a left and a right row of the same group."""
+    order = np.argsort(right_ids, kind="stable")
+    starts = np.searchsorted(right_ids[order], left_ids)
+    left, step = repeat_counting(np.searchsorted(right_ids[order], left_ids, "right") - starts)
+    return left, order[starts[left] + step]
+
+
+def latest_before(ids: Array, times: Array, event_ids: Array, event_times: Array) -> Array:
+    """Return, for each time, the latest event of the same group strictly before it."""
+    size = len(ids)
+    all_ids, all_times = np.concatenate([ids, event_ids]), np.concatenate([times, event_times])
+    order = sort_order(all_ids, all_times)  # stable, so an event at the same time sorts after
+    is_event = (order >= size) & ~np.isnan(all_times[order])
+    previous = take(order, np.maximum.accumulate(np.where(is_event, np.arange(len(order)), -1)))
+    found = np.empty(len(order), np.int64)
+    found[order] = np.where(take(all_ids, previous) == all_ids[order], previous - size, -1)
+    return np.where(np.isnan(times), -1, np.maximum(found[:size], -1))
+
+
+class Members:
+    """Finds the rows of one group without a pass over all rows."""
+
+    def __init__(self, ids: Array) -> None:
+        self._ids = ids
+
+    @functools.cached_property
+    def _index(self) -> tuple[Array, Array]:
+        order = np.argsort(self._ids, kind="stable")
+        return order, np.searchsorted(self._ids[order], np.arange(group_count(self._ids) + 1))
+
+    def of(self, group: int) -> list[int]:
+        order, starts = self._index
+        if not 0 <= group < len(starts) - 1:
+            return []
+        return list(order[starts[group] : starts[group + 1]].tolist())

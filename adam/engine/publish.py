@@ -1,0 +1,76 @@
+"""Derive all of a table's variables and hand them over as a dataset."""
+
+import functools
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from adam.derive import groups
+from adam.engine.run import attempt_all
+from adam.engine.table import Table
+from adam.expr.scope import Column
+from adam.metadata import Dataset, Structure, Variable
+from sdtm_in.findings import InputError
+
+
+@dataclass(frozen=True)
+class Layout:
+    """A dataset before its variables are derived."""
+
+    table: Table
+    label: str
+    structure: Structure
+    grain: str
+    keys: tuple[str, ...]
+    description: str
+    subclass: Literal["ADVERSE EVENT", "NON-COMPARTMENTAL ANALYSIS", ""] = ""
+    optional: frozenset[str] = frozenset()  # variables that are left out when wholly missing
+
+
+def publish(layout: Layout) -> Dataset:
+    table = layout.table
+    derived = attempt_all(functools.partial(table.own, name) for name in table.rules)
+    columns = {
+        name: column
+        for name, column in zip(table.rules, derived, strict=True)
+        if name not in layout.optional or name in layout.keys or not column.values.missing.all()
+    }
+    _check_keys(layout, columns)
+    left_out = {f"{table.name}.{name}" for name in table.rules if name not in columns}
+    variables = {name: _described(column, left_out) for name, column in columns.items()}
+    frame = pd.DataFrame(
+        {name: column.values.to_pandas() for name, column in columns.items()}, copy=False
+    )
+    return Dataset(
+        table.name, layout.label, layout.structure, layout.grain, layout.keys, variables, frame,
+        layout.description, layout.subclass,
+    )  # fmt: skip
+
+
+def _check_keys(layout: Layout, columns: dict[str, Column]) -> None:
+    keys = [
+        layout.table.subject if key == "USUBJID" else columns[key].values.data
+        for key in layout.keys
+        if key != "STUDYID"
+    ]
+    ids = groups.group_ids(*keys)
+    if groups.group_count(ids) < len(ids):
+        raise InputError(
+            layout.table.finding(
+                "repeated-key",
+                "error",
+                np.bincount(ids)[ids] > 1,
+                f"These records have the same {', '.join(layout.keys)}.",
+                "Give each source record its own sequence number; for a summary, list more `keys`.",
+            )
+        )
+
+
+def _described(column: Column, left_out: set[str]) -> Variable:
+    """Name only the sources that a reader can find."""
+    about = column.about
+    return replace(
+        about, sources=tuple(source for source in about.sources if source not in left_out)
+    )

@@ -1,0 +1,1 @@
+"""The expression language: a listed subset of Python's syntax, evaluated on whole columns."""

@@ -1,0 +1,256 @@
+"""Evaluate an expression on the rows of a scope, keeping what is needed to explain any row."""
+
+import ast
+import itertools
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+
+import numpy as np
+
+from adam.derive.groups import Array
+from adam.expr import aggregates, literals, operators, wording
+from adam.expr.functions import FUNCTIONS
+from adam.expr.scope import Context, Place, Scope, Steps, Trace
+from adam.expr.syntax import ExpressionError, parse, reference_of, source_of
+from adam.expr.values import Kind, Values, as_kind, constant, map_distinct
+from adam.metadata import Step
+from sdtm_in.findings import Finding, InputError, nearest
+
+_SYMBOLS: dict[type, str] = {
+    **{ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/", ast.Pow: "**"},
+    **{ast.Eq: "==", ast.NotEq: "!=", ast.Lt: "<", ast.LtE: "<=", ast.Gt: ">", ast.GtE: ">="},
+    **{ast.In: "in", ast.NotIn: "not in"},
+}
+# What SDTM puts in ARM and ARMCD for a subject who has no treatment.
+_NO_TREATMENT = {
+    "",
+    "SCREEN FAILURE",
+    "SCRNFAIL",
+    "NOT ASSIGNED",
+    "NOTASSGN",
+    "NOT TREATED",
+    "NOTTRT",
+}
+
+
+@contextmanager
+def located(run: Context, at: Place, dataset: str = "", variable: str = "") -> Iterator[None]:
+    """Give an expression's error its place in the study file."""
+    try:
+        yield
+    except ExpressionError as error:
+        file = run.locate(*at)
+        raise InputError(
+            Finding(error.code, "error", error.message, error.remedy, file, dataset, variable)
+        ) from None
+
+
+def evaluate(
+    scope: Scope, text: str, at: Place, kind: Kind | None = None, deriving: str = ""
+) -> Trace:
+    """Evaluate `text`, which stands at `at` in the study file, as `kind` if one is needed."""
+    with located(scope.run, at, scope.name, deriving):
+        evaluator = Evaluator(scope, at, deriving)
+        trace = evaluator.visit(parse(text))
+        return evaluator.convert(trace, kind) if kind else trace
+
+
+def select(scope: Scope, text: str, at: Place, among: Array | None = None) -> Trace:
+    """Evaluate a filter. Rows on which it is unknown are not selected, and are reported."""
+    trace = evaluate(scope, text, at, "condition")
+    aggregates.report_undecided(scope, trace, at, among)
+    return trace
+
+
+def steps_of(traces: Sequence[Trace], row: int) -> Steps:
+    """Join the steps of several traces, each once."""
+    steps = itertools.chain.from_iterable(trace.steps(row) for trace in traces)
+    return tuple({(step.text, step.value): step for step in steps}.values())
+
+
+class Evaluator:
+    def __init__(self, scope: Scope, at: Place, deriving: str = "") -> None:
+        self.scope, self.at, self.deriving = scope, at, deriving
+
+    def within(self, scope: Scope) -> "Evaluator":
+        return Evaluator(scope, self.at)
+
+    def visit(self, node: ast.expr) -> Trace:
+        match node:
+            case ast.Constant(value=value):
+                return Trace(constant(value, len(self.scope)), wording.constant(value))
+            case ast.Name() | ast.Attribute() | ast.Subscript():
+                reference = reference_of(node)
+                column = self.scope.resolve(reference, self.deriving)
+                words = wording.reference(reference, column)
+                return Trace(column.values, words, lambda row: (column.step(row),), column=column)
+            case ast.BoolOp(op=op, values=operands):
+                parts = [self.convert(self.visit(operand), "condition") for operand in operands]
+                is_and = isinstance(op, ast.And)
+                values = (operators.all_of if is_and else operators.any_of)(
+                    *(p.values for p in parts)
+                )
+                words = wording.joined(parts, "and" if is_and else "or")
+                return self._combine(values, words, parts, compound=True)
+            case ast.UnaryOp(op=ast.Not(), operand=operand):
+                part = self.convert(self.visit(operand), "condition")
+                return self._shown(
+                    node, operators.negate(part.values), wording.negated(part), [part]
+                )
+            case ast.UnaryOp(operand=operand):
+                part = self.convert(self.visit(operand), "number")
+                values = Values("number", 0.0 - part.values.data)
+                return self._combine(values, f"-{wording.bracketed(part)}", [part])
+            case ast.BinOp():
+                return self._calculate(node)
+            case ast.Compare():
+                return self._compare(node)
+            case ast.IfExp(test=test, body=body, orelse=orelse):
+                parts = [self.visit(part) for part in (test, body, orelse)]
+                values = operators.choose(*(part.values for part in parts))
+                return self._combine(values, wording.choice(*parts), parts, compound=True)
+            case ast.Call(func=ast.Name(id=name)):
+                return self._call(name, node)
+        raise ExpressionError("A list can stand only after `in`.", 'Write X in ("A", "B").')
+
+    def convert(self, trace: Trace, kind: Kind) -> Trace:
+        """Convert to `kind`, reporting the partial dates that become missing."""
+        if trace.values.kind == kind:
+            return trace
+        try:
+            values = as_kind(trace.values, kind)
+        except ExpressionError as error:
+            remedy = (
+                'Compare it with a value, as in X == "Y".' if kind == "condition" else error.remedy
+            )
+            raise ExpressionError(f"{trace.words}: {error.message}", remedy) from None
+        lost = values.missing & ~trace.values.missing
+        if lost.any():
+            self.scope.run.report(
+                self.scope.finding(
+                    "partial-date",
+                    "warning",
+                    lost,
+                    f"The {kind} is missing where {trace.words} is incomplete.",
+                    "Complete it in SDTM, or say which day counts with earliest() or latest().",
+                    showing=trace.columns(),
+                    variable=self.deriving,
+                    at=self.at,
+                )
+            )
+        return self._combine(values, trace.words, [trace], trace.compound)
+
+    def _combine(
+        self, values: Values, words: str, parts: list[Trace], compound: bool = False
+    ) -> Trace:
+        return Trace(
+            values, words, lambda row: steps_of(parts, row), tuple(parts), compound=compound
+        )
+
+    def _shown(self, node: ast.expr, values: Values, words: str, parts: list[Trace]) -> Trace:
+        """Make a trace that has a line of its own in an explanation."""
+        text = source_of(node)
+
+        def steps(row: int) -> Steps:
+            return (Step("condition", text, values.show(row), steps_of(parts, row)),)
+
+        return Trace(values, words, steps, tuple(parts))
+
+    def _calculate(self, node: ast.BinOp) -> Trace:
+        parts = [self.visit(side) for side in (node.left, node.right)]
+        parts = [self.convert(p, "date") if p.values.kind == "iso" else p for p in parts]
+        symbol = _SYMBOLS[type(node.op)]
+        values = operators.calculate(parts[0].values, symbol, parts[1].values)
+        return self._combine(
+            values, wording.calculation(node, symbol, *parts), parts, compound=True
+        )
+
+    def _compare(self, node: ast.Compare) -> Trace:
+        left = self.visit(node.left)
+        parts, results, phrases = [left], [], []
+        for op, comparator in zip(node.ops, node.comparators, strict=True):
+            symbol = _SYMBOLS[type(op)]
+            is_list = isinstance(comparator, ast.Tuple | ast.List)
+            if symbol.endswith("in") != is_list or not getattr(comparator, "elts", True):
+                raise ExpressionError("`in` goes with a list.", 'Write X in ("A", "B").')
+            nodes = getattr(comparator, "elts", [comparator])
+            others = [self.visit(item) for item in nodes]
+            if symbol in ("==", "!=", "in", "not in"):
+                equal = operators.any_of(*map(self._equal, itertools.repeat(left), nodes, others))
+                results.append(equal if symbol in ("==", "in") else operators.negate(equal))
+            else:
+                results.append(operators.compare(left.values, symbol, others[0].values))
+            phrases.append(wording.comparison(left, symbol, others))
+            parts += others
+            left = others[-1]
+        words = wording.chain(node, parts, phrases)
+        return self._shown(node, operators.all_of(*results), words, parts)
+
+    def _equal(self, left: Trace, node: ast.expr, right: Trace) -> Values:
+        if not isinstance(node, ast.Constant):
+            return operators.compare(left.values, "==", right.values)
+        if node.value is None:
+            raise ExpressionError("Nothing equals None.", "Write missing(X) or known(X).")
+        is_date = left.values.kind in ("iso", "date", "datetime") and node.value != ""
+        if isinstance(node.value, str) and not is_date:
+            result = operators.equals_text(left.values, node.value)
+        else:
+            result = operators.compare(left.values, "==", right.values)
+        if left.column and not is_date:
+            literals.check(self.scope, left.column, node.value, self.at)
+        return result
+
+    def _call(self, name: str, node: ast.Call) -> Trace:
+        if name in aggregates.NAMES:
+            return aggregates.aggregate(self, name, node)
+        if name == "treatment":
+            return self._treatment(*self.arguments(node, 1, 1))
+        if name not in FUNCTIONS:
+            similar = nearest(name, [*FUNCTIONS, *aggregates.NAMES, "treatment"])
+            remedy = f"Did you mean {similar[0]}()?" if similar else "See the list of functions."
+            raise ExpressionError(f"There is no function {name}().", remedy)
+        function = FUNCTIONS[name]
+        parts = self.arguments(node, function.fewest, function.most)
+        if name in ("age", "study_day"):
+            parts = [self.convert(part, "date") for part in parts]
+        try:
+            values = function.apply(*(part.values for part in parts))
+        except ExpressionError as error:
+            raise ExpressionError(f"{source_of(node)}: {error.message}", error.remedy) from None
+        words = wording.call(function.words, parts)
+        if values.kind == "condition":
+            return self._shown(node, values, words, parts)
+        return self._combine(values, words, parts, compound=len(parts) > 1)
+
+    def arguments(self, node: ast.Call, fewest: int, most: int) -> list[Trace]:
+        if node.keywords or not fewest <= len(node.args) <= most:
+            wanted = str(fewest) if fewest == most else f"{fewest} to {most}"
+            raise ExpressionError(f"{source_of(node.func)}() takes {wanted} unnamed argument(s).")
+        return [self.visit(argument) for argument in node.args]
+
+    def _treatment(self, collected: Trace) -> Trace:
+        names = self.scope.run.treatment_names
+
+        texts = as_kind(collected.values, "text").data
+        untreated = map_distinct(
+            texts, lambda t: t not in names and t.upper() in _NO_TREATMENT, bool
+        )
+        data = np.where(
+            untreated, "", map_distinct(texts, lambda t: names.get(t, "") if names else t)
+        )
+        unlisted = (data == "") & ~untreated
+        if unlisted.any():
+            raise InputError(
+                self.scope.finding(
+                    "value-not-mapped",
+                    "error",
+                    unlisted,
+                    f"{collected.words} holds a value that is none of the study's treatments.",
+                    "Add it to `treatments`, or to a treatment's `collected_as`.",
+                    showing=collected.columns(),
+                    variable=self.deriving,
+                    at=self.at,
+                )
+            )
+        values = Values("text", data, tuple(dict.fromkeys(names.values())))
+        return self._combine(values, wording.treatment(collected, names), [collected])

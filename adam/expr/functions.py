@@ -1,0 +1,195 @@
+"""The functions that work row by row."""
+
+import functools
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from adam.derive.dates import compute_age, compute_study_day, date_part
+from adam.derive.groups import Array
+from adam.expr.operators import negate
+from adam.expr.syntax import ExpressionError
+from adam.expr.values import (
+    DAY,
+    HOUR,
+    TEXTS,
+    Kind,
+    Values,
+    alike,
+    as_kind,
+    condition,
+    map_distinct,
+    rank,
+    span,
+)
+from adam.stats.rounding import round_half_away
+from sdtm_in.iso8601 import parse_duration
+
+_NUMBER = r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]{1,2})?"
+MANY = 50
+
+
+@dataclass(frozen=True)
+class Function:
+    apply: Callable[..., Values]
+    words: str  # {0} is the first argument, {rest} the others and {all} all of them
+    fewest: int = 1
+    most: int = 1
+
+
+def _data(values: Values, kind: Kind = "number") -> Array:
+    return as_kind(values, kind).data
+
+
+def _single(values: Values, kind: Kind) -> object:
+    """Return an argument that is the same on every row."""
+    distinct = set(_data(values, kind).tolist())
+    if len(distinct) > 1 or values.missing.any():
+        raise ExpressionError("An argument after the first must be a constant here.")
+    return distinct.pop() if distinct else {"text": " "}.get(kind, 1)
+
+
+def _whole(values: Values, lowest: int, highest: int) -> int:
+    number = float(_single(values, "number"))  # type: ignore[arg-type]
+    if not (number.is_integer() and lowest <= number <= highest):
+        raise ExpressionError(
+            f"The last argument must be a whole number from {lowest} to {highest}."
+        )
+    return int(number)
+
+
+def _mathematical(function: Callable[[Array], Array]) -> Callable[[Values], Values]:
+    def apply(values: Values) -> Values:
+        with np.errstate(all="ignore"):
+            result = function(_data(values))
+        return Values("number", result).only_where(np.isfinite(result))
+
+    return apply
+
+
+def _round(values: Values, decimals: Values | None = None) -> Values:
+    places = _whole(decimals, -15, 15) if decimals is not None else 0
+    return Values("number", round_half_away(_data(values), places))
+
+
+def _coalesce(*columns: Values) -> Values:
+    def prefer(first: Values, second: Values) -> Values:
+        return Values(first.kind, np.where(first.missing, second.data, first.data))
+
+    return functools.reduce(prefer, alike(*columns))
+
+
+def _extreme(sign: int) -> Callable[..., Values]:
+    def better(first: Values, second: Values) -> Values:
+        order = first.order or second.order
+        gain = sign * (
+            rank(Values(first.kind, second.data, order))
+            - rank(Values(first.kind, first.data, order))
+        )
+        chosen = Values(first.kind, np.where(gain > 0, second.data, first.data), order)
+        return chosen.only_where(~np.isnan(gain))
+
+    return lambda *columns: functools.reduce(better, alike(*columns))
+
+
+def _parse_number(prefix: str) -> Callable[[Values], Values]:
+    pattern = re.compile(rf"{prefix}\s*({_NUMBER})")
+
+    def parse(text: str) -> float:
+        match = pattern.fullmatch(text.strip())
+        return float(match[1]) if match else np.nan
+
+    def apply(values: Values) -> Values:
+        if values.kind in ("number", "condition"):
+            return Values("number", values.data)
+        return Values("number", map_distinct(_data(values, "text"), parse, float))
+
+    return apply
+
+
+def to_text(values: Values) -> Values:
+    if values.kind in (*TEXTS, "none"):
+        return as_kind(values, "text")
+    _, first, codes = np.unique(values.data, return_index=True, return_inverse=True)
+    texts = np.array([values.show(row) for row in first], object)
+    return Values("text", texts[codes]).only_where(~values.missing)
+
+
+def _text_test(test: Callable[[str, str], bool]) -> Callable[..., Values]:
+    def apply(values: Values, *patterns: Values) -> Values:
+        wanted = [str(_single(pattern, "text")) for pattern in patterns]
+        found = map_distinct(_data(values, "text"), lambda t: any(test(t, w) for w in wanted), bool)
+        return condition(found, values.missing)
+
+    return apply
+
+
+def _part(values: Values, separator: Values, position: Values) -> Values:
+    by, index = str(_single(separator, "text")), _whole(position, 1, 99) - 1
+    parts = map_distinct(
+        _data(values, "text"), lambda t: "".join(t.split(by)[index : index + 1]).strip()
+    )
+    return Values("text", parts)
+
+
+def _hours_between(start: Values, end: Values) -> Values:
+    return Values("number", (_data(end, "datetime") - _data(start, "datetime")) / HOUR)
+
+
+def _on_dates(compute: Callable[[Array, Array], Array]) -> Callable[[Values, Values], Values]:
+    return lambda one, other: Values("number", compute(_data(one, "date"), _data(other, "date")))
+
+
+def _year(values: Values) -> Values:
+    return Values("number", date_part(span(values)[0] // DAY, "Y") + 1970)
+
+
+def _surely(values: Values) -> Values:
+    return condition(as_kind(values, "condition").true)
+
+
+FUNCTIONS: dict[str, Function] = {
+    "missing": Function(lambda x: condition(x.missing), "{0} is missing"),
+    "known": Function(lambda x: condition(~x.missing), "{0} is not missing"),
+    "surely": Function(_surely, "it is certain that {0}"),
+    "possibly": Function(lambda x: negate(_surely(negate(x))), "it cannot be ruled out that {0}"),
+    "coalesce": Function(_coalesce, "the first that is not missing of {all}", 2, MANY),
+    "least": Function(_extreme(-1), "the least of {all}", 2, MANY),
+    "greatest": Function(_extreme(1), "the greatest of {all}", 2, MANY),
+    "abs": Function(_mathematical(np.abs), "the absolute value of {0}"),
+    "sqrt": Function(_mathematical(np.sqrt), "the square root of {0}"),
+    "log": Function(_mathematical(np.log), "the natural logarithm of {0}"),
+    "exp": Function(_mathematical(np.exp), "e to the power of {0}"),
+    "floor": Function(_mathematical(np.floor), "{0} rounded down"),
+    "round": Function(_round, "{0} rounded to {1} decimal place(s), halves away from zero", 1, 2),
+    "number": Function(_parse_number(""), "{0} as a number"),
+    "bound": Function(
+        _parse_number("(?:[<>]=?)?"), "the number in {0}, without any < or > before it"
+    ),
+    "text": Function(to_text, "{0} as text"),
+    "upper": Function(
+        lambda x: Values("text", map_distinct(_data(x, "text"), str.upper)), "{0} in upper case"
+    ),
+    "contains": Function(
+        _text_test(lambda text, part: part in text), "{0} contains {rest}", 2, MANY
+    ),
+    "startswith": Function(_text_test(str.startswith), "{0} starts with {rest}", 2, MANY),
+    "part": Function(_part, "part {2} of {0}, split at {1}", 3, 3),
+    "date": Function(lambda x: as_kind(x, "date"), "the date of {0}"),
+    "datetime": Function(lambda x: as_kind(x, "datetime"), "the date and time of {0}"),
+    "earliest": Function(
+        lambda x: Values("date", span(x)[0] // DAY), "the first day that {0} could stand for"
+    ),
+    "latest": Function(
+        lambda x: Values("date", span(x)[1] // DAY), "the last day that {0} could stand for"
+    ),
+    "year": Function(_year, "the year of {0}"),
+    "age": Function(_on_dates(compute_age), "the whole years from {0} to {1}", 2, 2),
+    "study_day": Function(
+        _on_dates(compute_study_day), "the day of {0}, with {1} as day 1 and no day 0", 2, 2
+    ),
+    "hours": Function(lambda x: Values("number", parse_duration(_data(x, "text"))), "{0} in hours"),
+    "hours_between": Function(_hours_between, "the hours from {0} to {1}", 2, 2),
+}

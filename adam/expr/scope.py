@@ -1,0 +1,171 @@
+"""What an expression is evaluated on, and what it leaves behind for documents and `explain`."""
+
+import functools
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from adam.derive.groups import Array, Members
+from adam.expr.syntax import Reference
+from adam.expr.values import Values
+from adam.metadata import Step, Variable
+from sdtm_in.findings import EXAMPLES_SHOWN, Finding, Severity
+
+Steps = tuple[Step, ...]
+Explainer = Callable[[int], Steps]  # accounts for the value on one row
+Place = tuple[str | int, ...]  # a path of keys into the study file
+
+
+def no_steps(row: int) -> Steps:
+    return ()
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """A variable's values on the rows of a table, with its metadata and its explanation."""
+
+    table: str  # where it was made
+    about: Variable
+    values: Values
+    step: Callable[[int], Step]
+    collected: bool = False  # straight from SDTM
+    per_subject: bool = False  # seen from a table of records, it is the subject's
+
+    @property
+    def sources(self) -> tuple[str, ...]:
+        """Name it for a reader, who sees no working tables."""
+        return (f"{self.table}.{self.about.name}",) if self.table else self.about.sources
+
+    def on(self, rows: Array, per_subject: bool = False) -> "Column":
+        """See it from another table, whose rows point to `rows` here."""
+        absent = Step("variable", self.about.name, "missing")
+        return Column(
+            self.table,
+            self.about,
+            self.values.take(rows),
+            lambda row: self.step(rows[row]) if rows[row] >= 0 else absent,
+            self.collected,
+            per_subject or self.per_subject,
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Trace:
+    """An evaluated expression: its values, its words, and the steps behind any one value."""
+
+    values: Values
+    words: str
+    steps: Explainer = no_steps
+    parts: tuple["Trace", ...] = ()
+    column: Column | None = None
+    inner: tuple["Trace", ...] = ()  # evaluated on the rows of another table
+    table: "Scope | None" = None
+    compound: bool = False  # its words need brackets inside other words
+
+    def columns(self) -> Iterator[Column]:
+        """The variables it reads on its own rows."""
+        if self.column:
+            yield self.column
+        for part in self.parts:
+            yield from part.columns()
+
+    def walk(self) -> Iterator["Trace"]:
+        yield self
+        for part in (*self.parts, *self.inner):
+            yield from part.walk()
+
+    @property
+    def sources(self) -> tuple[str, ...]:
+        found = (trace.column or trace.table for trace in self.walk())
+        return tuple(dict.fromkeys(name for item in found if item for name in item.sources))
+
+    @property
+    def glossary(self) -> tuple[str, ...]:
+        """Sentences that define the working tables it reads."""
+        return tuple(
+            dict.fromkeys(t.table.glossary for t in self.walk() if t.table and t.table.glossary)
+        )
+
+
+class Context(Protocol):
+    """The build that a scope belongs to."""
+
+    treatment_names: dict[str, str]  # by every text that stands for one; empty if none is declared
+
+    @property
+    def visit_numbers(self) -> list[float]: ...
+    def table(self, name: str) -> "Scope": ...
+    def locate(self, *at: str | int) -> str: ...
+    def report(self, finding: Finding) -> None: ...
+
+
+class Scope(ABC):
+    """Rows, each of one subject, on which names can be looked up."""
+
+    glossary = ""  # defines a working table for a reader
+
+    def __init__(self, run: Context, name: str, subject: Array) -> None:
+        self.run, self.name, self.subject = run, name, subject
+        self.noun = f"{name} record"
+
+    def __len__(self) -> int:
+        return len(self.subject)
+
+    def __bool__(self) -> bool:
+        return True  # also without rows
+
+    @property
+    def sources(self) -> tuple[str, ...]:
+        return (f"{self.name}.USUBJID",)
+
+    @property
+    def file_names(self) -> str:
+        """The input files that its rows come from."""
+        return ""
+
+    @functools.cached_property
+    def by_subject(self) -> Members:
+        return Members(self.subject)
+
+    @abstractmethod
+    def resolve(self, reference: Reference, deriving: str = "") -> Column:
+        """Find a variable. In the rule of `deriving`, that name means the inherited variable."""
+
+    @abstractmethod
+    def identify(self, row: int) -> str:
+        """Name a row in a message."""
+
+    @abstractmethod
+    def record(self, row: int, showing: Iterable[Column] = ()) -> Step:
+        """Show a row in an explanation, with what matters on it."""
+
+    def column(self, name: str) -> Column:
+        return self.resolve(Reference((name,)))
+
+    def finding(
+        self,
+        code: str,
+        severity: Severity,
+        rows: Array,
+        message: str,
+        remedy: str,
+        *,
+        showing: Iterable[Column] = (),
+        variable: str = "",
+        at: Place = (),
+    ) -> Finding:
+        """Make a finding about the rows where the mask `rows` is true."""
+        found, columns = np.flatnonzero(rows), {c.about.name: c for c in showing}
+        records = tuple(
+            ", ".join(
+                [self.identify(row), *(f"{n} {c.values.show(row)}" for n, c in columns.items())]
+            )
+            for row in found[:EXAMPLES_SHOWN]
+        )
+        file = self.run.locate(*at) if at else self.file_names
+        return Finding(
+            code, severity, message, remedy, file, self.name, variable, records, len(found)
+        )

@@ -1,0 +1,115 @@
+"""Parse an expression and refuse whatever is not in the language. Nothing is ever executed."""
+
+import ast
+import functools
+import math
+import warnings
+from dataclasses import dataclass
+
+MAX_LENGTH = 4000
+MAX_DEPTH = 40
+
+_ALLOWED = (
+    *(ast.Name, ast.Constant, ast.Attribute, ast.Subscript, ast.Call, ast.keyword, ast.Load),
+    *(ast.BoolOp, ast.And, ast.Or, ast.UnaryOp, ast.Not, ast.USub, ast.IfExp, ast.Tuple, ast.List),
+    *(ast.BinOp, ast.Add, ast.Sub, ast.Mult, ast.Div, ast.Pow),
+    *(ast.Compare, ast.Eq, ast.NotEq, ast.Lt, ast.LtE, ast.Gt, ast.GtE, ast.In, ast.NotIn),
+)
+_INSTEAD = {
+    ast.BitAnd: "Write `and` for &.",
+    ast.BitOr: "Write `or` for |.",
+    ast.BitXor: "Write ** for a power.",
+    ast.Invert: "Write `not` for ~.",
+    ast.Is: "Write missing(X), or compare with ==.",
+    ast.IsNot: "Write known(X), or compare with !=.",
+}
+_HOW_TO_WRITE = 'Compare with ==, !=, <, <=, >, >= or in; join with lower-case and, or, not; put text in "quotes".'
+
+
+class ExpressionError(ValueError):
+    """An expression that cannot be parsed or evaluated; its caller knows where it stands."""
+
+    def __init__(self, message: str, remedy: str = "", code: str = "expression") -> None:
+        super().__init__(f"{message} {remedy}".strip())
+        self.message, self.remedy, self.code = message, remedy, code
+
+
+@dataclass(frozen=True)
+class Reference:
+    """A name, maybe qualified: `AGE`, `DM.AGE`, `PH.CHG`, `ADEFF.PH["Day 8"].CHG`."""
+
+    parts: tuple[str, ...]
+    occasion: tuple[str, ...] = ()  # the visit in brackets, then the time point
+
+
+@functools.lru_cache(maxsize=2048)
+def parse(text: str) -> ast.expr:
+    """Return the syntax tree of `text`, whose lines are read as one."""
+    if len(text) > MAX_LENGTH:
+        raise ExpressionError(
+            f"The expression has over {MAX_LENGTH} characters.", "Split it into variables."
+        )
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            tree = ast.parse(text.replace("\n", " ").strip(), mode="eval").body
+    except (SyntaxError, ValueError, RecursionError, MemoryError) as error:
+        column = getattr(error, "offset", None)
+        where = f" at character {column}" if column else ""
+        raise ExpressionError(f"`{text.strip()}` cannot be read{where}.", _HOW_TO_WRITE) from None
+    _check(tree, 1)
+    return tree
+
+
+def reference_of(node: ast.expr) -> Reference:
+    """Flatten a name with its dots and brackets."""
+    match node:
+        case ast.Name(id=name):
+            return Reference((name,))
+        case ast.Attribute(value=inner, attr=name):
+            outer = reference_of(inner)
+            return Reference((*outer.parts, name), outer.occasion)
+        case ast.Subscript(value=inner, slice=key) if not reference_of(inner).occasion:
+            items = key.elts if isinstance(key, ast.Tuple) else [key]
+            texts = [item.value for item in items if isinstance(item, ast.Constant)]
+            if len(texts) == len(items) and len(texts) in (1, 2):
+                return Reference(reference_of(inner).parts, tuple(map(str, texts)))
+    raise ExpressionError(
+        "A dot or brackets can follow only a name.",
+        'Write a reference like PH.CHG or ADEFF.PH["Day 8"], and a function like upper(X).',
+    )
+
+
+def source_of(node: ast.expr) -> str:
+    """Write a node back, with the double quotes that study files use."""
+    text = ast.unparse(node)
+    return text if '"' in text or "\\" in text else text.replace("'", '"')
+
+
+def _check(node: ast.AST, depth: int) -> None:
+    if depth > MAX_DEPTH:
+        raise ExpressionError(
+            f"The expression is nested over {MAX_DEPTH} levels deep.", "Split it into variables."
+        )
+    if not isinstance(node, _ALLOWED):
+        raise ExpressionError(
+            f"Python's {type(node).__name__} is not part of the expression language.",
+            _INSTEAD.get(type(node), _HOW_TO_WRITE),  # type: ignore[arg-type]
+        )
+    for child in ast.iter_child_nodes(node):
+        _check(child, depth + 1)
+    match node:
+        case ast.Constant(value=value) if not _is_plain(value):
+            raise ExpressionError("A constant must be text, a finite number, True, False or None.")
+        case ast.Call(func=func, keywords=keywords) if not isinstance(func, ast.Name) or not all(
+            keyword.arg for keyword in keywords
+        ):
+            raise ExpressionError("Only a listed function can be called.", "Write it as upper(X).")
+        case ast.Attribute() | ast.Subscript():
+            reference_of(node)
+
+
+def _is_plain(value: object) -> bool:
+    if isinstance(value, int | float):
+        return abs(value) < 1e300 and math.isfinite(value)
+    return value is None or isinstance(value, str) and value.isprintable()

@@ -1,0 +1,211 @@
+"""A column of values with its kind.
+
+Text is an object array with "" for missing. Every other kind is float64 with NaN for missing:
+dates count days and datetimes seconds from 1970, and a condition is 1, 0 or NaN for unknown.
+"""
+
+import datetime as dt
+import functools
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from adam.derive.groups import Array, filled, take
+from adam.expr.syntax import ExpressionError
+from sdtm_in.iso8601 import IsoDates, parse_iso
+
+Kind = Literal["text", "iso", "number", "date", "datetime", "time", "condition", "none"]
+
+DAY = 86400.0
+HOUR = 3600.0
+DAY_KNOWN, MINUTE_KNOWN = 3, 5  # values of IsoDates.precision
+
+KIND_NAMES: dict[Kind, str] = {
+    "text": "text",
+    "iso": "an ISO 8601 date",
+    "number": "a number",
+    "date": "a date",
+    "datetime": "a date and time",
+    "time": "a time",
+    "condition": "a condition",
+    "none": "nothing",
+}
+TEXTS: tuple[Kind, ...] = ("text", "iso")
+MOMENTS: tuple[Kind, ...] = ("iso", "date", "datetime")
+
+_EPOCH = dt.datetime(1970, 1, 1)
+_FIRST_SECOND, _LAST_SECOND = (
+    (end - _EPOCH).total_seconds() for end in (dt.datetime.min, dt.datetime.max)
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Values:
+    kind: Kind  # "iso" is SDTM's --DTC text, which may be a partial date
+    data: Array
+    order: tuple[str, ...] = ()  # text can be ranked only by its codelist
+
+    def __len__(self) -> int:
+        return len(self.data)
+
+    def __bool__(self) -> bool:
+        return True  # also without rows
+
+    @functools.cached_property
+    def missing(self) -> Array:
+        return np.asarray(self.data == "" if self.kind in TEXTS else np.isnan(self.data))
+
+    @functools.cached_property
+    def iso(self) -> IsoDates:
+        return parse_iso(self.data)
+
+    @property
+    def true(self) -> Array:
+        return np.asarray(self.data == 1)
+
+    def take(self, rows: Array) -> "Values":
+        return Values(self.kind, take(self.data, rows), self.order)
+
+    def only_where(self, keep: Array) -> "Values":
+        return Values(
+            self.kind, np.where(keep, self.data, "" if self.kind in TEXTS else np.nan), self.order
+        )
+
+    def show(self, row: int) -> str:
+        """Write one value for a reader."""
+        return show(self.kind, self.data[row])
+
+    def to_pandas(self) -> pd.Series:
+        if self.kind in TEXTS:
+            return pd.Series(self.data, dtype="str")
+        if self.kind == "condition":
+            return pd.Series(pd.arrays.BooleanArray(self.true, self.missing))
+        if self.kind in ("date", "datetime"):
+            seconds = np.nan_to_num(self.data * (DAY if self.kind == "date" else 1))
+            stamps = np.round(seconds).astype(np.int64).astype("datetime64[s]")
+            return pd.Series(np.where(self.missing, np.datetime64("NaT", "s"), stamps))
+        return pd.Series(self.data, dtype="float64")
+
+
+def show(kind: Kind, value: float | str) -> str:
+    if isinstance(value, str):
+        return value or "missing"
+    if value != value:
+        return "unknown" if kind == "condition" else "missing"
+    if kind == "condition":
+        return "true" if value else "false"
+    seconds = value * DAY if kind == "date" else value
+    if kind == "number" or not _FIRST_SECOND < seconds < _LAST_SECOND:
+        return f"{value:.12g}"
+    moment = (_EPOCH + dt.timedelta(seconds=seconds)).isoformat()
+    return {"date": moment[:10], "time": moment[11:]}.get(kind, moment)
+
+
+def from_pandas(series: pd.Series, name: str = "") -> Values:
+    """Take a column of a DataFrame; its name tells ISO dates from text and dates from datetimes."""
+    if pd.api.types.is_bool_dtype(series):
+        return Values("condition", series.to_numpy(float, na_value=np.nan))
+    if pd.api.types.is_numeric_dtype(series):
+        return Values("number", series.to_numpy(float, na_value=np.nan))
+    if pd.api.types.is_datetime64_dtype(series):
+        seconds = ((series - _EPOCH) / pd.Timedelta(seconds=1)).to_numpy(float)
+        return as_kind(Values("datetime", seconds), "date" if name.endswith("DT") else "datetime")
+    codes, distinct = pd.factorize(series)
+    texts = np.asarray(distinct.astype("str"), object)
+    return Values("iso" if name.endswith("DTC") else "text", take(texts, codes))
+
+
+def constant(value: object, size: int) -> Values:
+    if isinstance(value, str):
+        return Values("text", filled(size, value))
+    if isinstance(value, int | float):
+        return Values(
+            "condition" if isinstance(value, bool) else "number", np.full(size, float(value))
+        )
+    return Values("none", np.full(size, np.nan))
+
+
+def condition(true: Array, unknown: Array | None = None) -> Values:
+    data = true.astype(float)
+    if unknown is not None:
+        data[unknown] = np.nan
+    return Values("condition", data)
+
+
+def flag(true: Array, otherwise: str = "") -> Values:
+    return Values("text", np.array([otherwise, "Y"], object)[true.astype(np.int8)])
+
+
+def map_distinct(texts: Array, function: Callable[[str], object], dtype: type = object) -> Array:
+    """Apply `function` once to each distinct text."""
+    codes, distinct = pd.factorize(texts)
+    return np.array([function(text) for text in distinct], dtype)[codes]
+
+
+def as_kind(values: Values, kind: Kind) -> Values:
+    """Convert without guessing: an incomplete date or time becomes missing."""
+    if values.kind == kind:
+        return values
+    if values.kind == "none":
+        return Values(kind, filled(len(values), "") if kind in TEXTS else values.data)
+    if values.kind in TEXTS and kind in TEXTS:
+        return Values(kind, values.data, values.order)
+    if values.kind in TEXTS and kind in ("date", "datetime", "time"):
+        if not values.iso.valid.all():
+            wrong = values.data[~values.iso.valid][0]
+            raise ExpressionError(f'"{wrong}" is not a date.', 'Write a date as "2020-03-20".')
+        needed = DAY_KNOWN if kind == "date" else MINUTE_KNOWN
+        seconds = np.where(values.iso.precision >= needed, values.iso.earliest, np.nan)
+        return as_kind(Values("datetime", seconds), kind)
+    if values.kind == "datetime" and kind in ("date", "time"):
+        return Values(kind, np.floor(values.data / DAY) if kind == "date" else values.data % DAY)
+    raise ExpressionError(f"This is {KIND_NAMES[values.kind]} where {KIND_NAMES[kind]} is needed.")
+
+
+def alike(*columns: Values) -> list[Values]:
+    """Bring the alternatives for one result to one kind."""
+    kinds = {column.kind for column in columns} - {"none"}
+    order: tuple[Kind, ...] = ("date", "datetime", "iso", "text", "number", "time", "condition")
+    kind = next((kind for kind in order if kind in kinds), "none")
+    return [as_kind(column, kind) for column in columns]
+
+
+def span(values: Values) -> tuple[Array, Array]:
+    """Return the first and the last second that each date could stand for."""
+    if values.kind == "date":
+        return values.data * DAY, values.data * DAY + DAY - 1
+    if values.kind == "datetime":
+        return values.data, values.data
+    dates = as_kind(values, "iso").iso
+    return dates.earliest, dates.latest
+
+
+def has_time(values: Values) -> Array:
+    if values.kind in TEXTS:
+        return np.asarray(values.iso.precision >= MINUTE_KNOWN)
+    return ~values.missing & (values.kind == "datetime")
+
+
+def rank(values: Values) -> Array:
+    """Return numbers in the order of the values."""
+    if values.kind == "iso":
+        return values.iso.earliest
+    if values.kind != "text":
+        return values.data
+    if not values.order:
+        raise ExpressionError(
+            "Text has no order of its own, and the alphabet's is rarely the right one.",
+            "Give the variable its `codes`, from lowest to highest.",
+        )
+    position = {code: float(index) for index, code in enumerate(values.order)}
+    ranks = map_distinct(values.data, lambda text: position.get(text, np.nan), float)
+    unlisted = np.isnan(ranks) & ~values.missing
+    if unlisted.any():
+        raise ExpressionError(
+            f'"{values.data[unlisted][0]}" has no place in the order {", ".join(values.order)}.',
+            "Derive a variable whose `codes` list every value, from lowest to highest.",
+        )
+    return ranks

@@ -1,0 +1,121 @@
+"""The study file as a whole."""
+
+from pathlib import Path
+from typing import Any, Literal, Self
+
+from pydantic import ValidationError, model_validator
+
+from adam.spec import reader
+from adam.spec.analyses import Analysis
+from adam.spec.base import Model, Name
+from adam.spec.design import Dosing, Period, Treatments
+from adam.spec.displays import Display
+from adam.spec.findings import Findings
+from adam.spec.messages import describe_errors
+from adam.spec.occurrences import Occurrences
+from adam.spec.package import Acceptance, Guide, Input, Output, StudyInfo
+from adam.spec.pk import Pk
+from adam.spec.variables import PopulationSpec, Subjects, Summary
+from sdtm_in.findings import InputError
+
+
+class StudySpec(Model):
+    """A study file."""
+
+    spec: Literal["1"]
+    """The version of this format."""
+    include: list[str] = []
+    """Other files, relative to this one, whose keys are merged into it."""
+    study: StudyInfo = StudyInfo()
+    """What the study is."""
+    input: Input = Input()
+    """Where the SDTM is."""
+    output: Output = Output()
+    """Where the package goes."""
+    treatments: Treatments = {}
+    """The treatments in display order: a list, or each with its details. Default: the arms."""
+    periods: list[Period] = []
+    """The treatment periods, when there are several."""
+    doses: Dosing = Dosing()
+    """Which records are exposure."""
+    adsl: Subjects = Subjects()
+    """The subject-level dataset."""
+    populations: dict[Name, PopulationSpec] = {}
+    """The populations, by their flag in ADSL."""
+    findings: dict[Name, Findings] = {}
+    """The datasets of measurements, by name."""
+    occurrences: dict[Name, Occurrences] = {}
+    """The datasets of events and interventions, by name."""
+    pk: Pk | None = None
+    """Concentrations and their parameters."""
+    summaries: dict[Name, Summary] = {}
+    """OGD's summary datasets, by name."""
+    analyses: dict[str, Analysis] = {}
+    """The analyses, by the name they have in results.csv."""
+    displays: dict[str, Display] = {}
+    """The tables, listings and figures, by their number in the plan."""
+    guide: Guide = Guide()
+    """The sponsor's text for the reviewer's guide."""
+    accept: list[Acceptance] = []
+    """Findings that are accepted, each with its reason."""
+
+    @property
+    def locf_twins(self) -> dict[str, str]:
+        """The name of each findings dataset's twin with LOCF."""
+        return {
+            name: findings.locf.dataset or f"{name}LCF"
+            for name, findings in self.findings.items()
+            if findings.locf
+        }
+
+    @model_validator(mode="after")
+    def _names_agree(self) -> Self:
+        pk = ["ADPC", "ADPP"][: 1 + bool(self.pk.nca)] if self.pk else []
+        adam = ["ADSL", *self.findings, *self.locf_twins.values(), *self.occurrences, *pk]
+        for name in adam:
+            if not (name.startswith("AD") and name.isalnum() and len(name) <= 8):
+                raise ValueError(
+                    f"{name} is no ADaM dataset name: AD and at most 6 more letters or digits."
+                )
+        names = [*adam, *self.summaries, *(s.locf for s in self.summaries.values() if s.locf)]
+        for name in names:
+            if names.count(name) > 1 or name in ("DOSES", "EXPOSURE"):
+                raise ValueError(f"The dataset name {name} is already taken.")
+        for name, summary in self.summaries.items():
+            if summary.source not in (self.locf_twins if summary.locf else self.findings):
+                needs = " with locf" if summary.locf else ""
+                raise ValueError(f"The summary {name} must be from a findings dataset{needs}.")
+        for flag in self.populations:
+            if not flag.endswith("FL") or flag in self.adsl.variables:
+                raise ValueError(f"The population {flag} needs a name of its own that ends in FL.")
+        texts = [text for name, t in self.treatments.items() for text in {name, *t.collected_as}]
+        if len(set(texts)) < len(texts):
+            raise ValueError("A text in collected_as stands for two treatments.")
+        return self
+
+
+def load_spec(path: Path) -> tuple[StudySpec, reader.Source]:
+    """Read and check a study file, reporting all its errors at once."""
+    source = reader.read(path)
+    try:
+        return StudySpec.model_validate(source.data), source
+    except ValidationError as error:
+        raise InputError(*describe_errors(error, source, StudySpec)) from None
+
+
+def json_schema() -> dict[str, Any]:
+    """Describe the study file for editors, which read `01` as a number where we keep the text."""
+
+    def loosened(part: Any) -> Any:
+        if isinstance(part, list):
+            return [loosened(item) for item in part]
+        if not isinstance(part, dict):
+            return part
+        loose = {key: loosened(value) for key, value in part.items()}
+        if loose.get("type") == "string" and not {"enum", "const"} & set(loose):
+            loose["type"] = ["string", "number", "boolean"]
+        return loose
+
+    schema: dict[str, Any] = loosened(StudySpec.model_json_schema())
+    schema["properties"]["spec"] = {"enum": [1, "1"], "description": "The version of this format."}
+    return {"$schema": "https://json-schema.org/draft/2020-12/schema", **schema}
