@@ -8,11 +8,11 @@ from adam.study import Study
 from sdtm_in.findings import EXAMPLES_SHOWN
 from submission import layout
 from submission.arms import planned_arms
-from submission.cli.terminal import counted, plain, show, show_findings, tally
+from submission.cli.terminal import counted, describe, plain, show, tally
 from submission.package import Package
 
 VERDICTS = {True: ("met", "bold green"), False: ("not met", "bold red"), None: ("result", "bold")}
-WARNINGS_SHOWN = 5
+FINDINGS_SHOWN = 10
 VERDICTS_SHOWN = 12
 
 
@@ -48,19 +48,24 @@ def _show_verdicts(study: Study) -> None:
     show("", plain("Verdicts", "bold"))
     for verdict in verdicts[:VERDICTS_SHOWN]:
         word, style = VERDICTS[verdict.passed]
-        show(Text.assemble("  ", (f"{word:9}", style), plain(verdict.text)))
+        show(
+            Text.assemble("  ", (f"{word:9}", style), plain(f"{verdict.analysis}: {verdict.text}"))
+        )
     if len(verdicts) > VERDICTS_SHOWN:
         show(f"  and {len(verdicts) - VERDICTS_SHOWN} more on the review page")
 
 
 def _show_findings(package: Package, datasets_only: bool) -> None:
-    """Show what calls for action; without a findings.csv to refer to, show everything."""
-    shown = [finding for finding in package.findings if not finding.accepted]
-    if not datasets_only:
-        warnings = [finding for finding in shown if finding.severity == "warning"]
-        shown = [f for f in shown if f.severity == "error"] + warnings[:WARNINGS_SHOWN]
+    """Show what calls for action, and more when there is no findings.csv to refer to."""
     show("", Text.assemble(("Findings: ", "bold"), tally(package.findings)))
-    show_findings(shown)
+    unaccepted = [finding for finding in package.findings if not finding.accepted]
+    if datasets_only:
+        show(*(describe(finding, brief=finding.severity == "note") for finding in unaccepted))
+        return
+    grave = [finding for finding in unaccepted if finding.severity != "note"]
+    show(*(describe(each, brief=each.severity == "warning") for each in grave[:FINDINGS_SHOWN]))
+    if len(grave) > FINDINGS_SHOWN:
+        show(f"and {len(grave) - FINDINGS_SHOWN} more in {layout.FINDINGS.name}")
 
 
 def _places(study: Study, package: Package, datasets_only: bool) -> list[Text]:

@@ -129,7 +129,7 @@ def _compare(parser: ArgumentParser) -> None:
         help="and so are those that differ by this share of their size (default: %(default)s)",
     )
     parser.add_argument(
-        "--values-only", action="store_true", help="ignore labels, formats and lengths"
+        "--values-only", action="store_true", help="ignore labels, types and formats"
     )
     parser.add_argument("--csv", type=Path, metavar="FILE", help="write every difference here")
 

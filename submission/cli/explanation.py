@@ -13,24 +13,28 @@ OUTCOME_STYLES = {"met": "bold red", "not met": "green", "waived": "yellow", "un
 
 
 def as_tree(root: Step, depth: int | None = None, methods: bool = False) -> Tree:
-    """Show `depth` levels below the root. The root always has its method text."""
-    opened: set[Step] = set()
+    """Show `depth` levels below the root. A shared step is opened once, best under the reason."""
+    opened_in: dict[Step, int] = {}  # which of the root's branches
 
-    def branch(step: Step, level: int) -> Tree:
+    def branch(step: Step, level: int, position: int) -> Tree:
         label = _label(step)
-        tree = Tree(label, guide_style="dim")
-        if step.children and step in opened:
-            label.append("  (see above)", "dim")
+        tree = Tree(label)
+        if step.children and step in opened_in:
+            label.append("  (see below)" if opened_in[step] > position else "  (see above)", "dim")
         elif step.children and level == depth:
             label.append("  (...)", "dim")
         else:
-            opened.add(step)
-            if step.method and (methods or step is root):
+            opened_in[step] = position
+            if methods and step.method:
                 label.append("\n").append(plain(step.method, "dim"))
-            tree.children = [branch(child, level + 1) for child in step.children]
+            tree.children = [branch(child, level + 1, position) for child in step.children]
         return tree
 
-    return branch(root, 0)
+    tree = Tree(_heading(root), guide_style="dim")
+    reason_first = sorted(enumerate(root.children), key=lambda pair: not pair[1].decisive)
+    branches = {position: branch(step, 1, position) for position, step in reason_first}
+    tree.children = [branches[position] for position in sorted(branches)]
+    return tree
 
 
 def as_json(root: Step) -> str:
@@ -51,6 +55,18 @@ def as_json(root: Step) -> str:
         }
 
     return json.dumps(node(root), indent=2)
+
+
+def _heading(root: Step) -> Text:
+    """Give a population flag its reason, and anything else its method."""
+    heading = _label(root)
+    rules = [step for step in root.children if step.kind == "rule"]
+    if rules:
+        reason = next((rule.text for rule in rules if rule.decisive), "no exclusion rule is met")
+        heading.append(plain(f"  ({reason})"))
+    elif root.method:
+        heading.append("\n").append(plain(root.method, "dim"))
+    return heading
 
 
 def _label(step: Step) -> Text:

@@ -5,6 +5,7 @@ import sys
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 
 from rich.console import Console, RenderableType
 from rich.text import Text
@@ -34,12 +35,16 @@ def show(*items: RenderableType, stderr: bool = False) -> None:
 
 
 def show_findings(findings: Iterable[Finding], stderr: bool = False) -> None:
-    lines = []
-    for finding in findings:
-        word = status(finding)
-        reason = f"\n  Accepted because: {finding.accepted}" if finding.accepted else ""
-        lines.append(Text.assemble((f"{word}: ", STYLES[word]), plain(f"{finding}{reason}")))
-    show(*lines, stderr=stderr)
+    show(*map(describe, findings), stderr=stderr)
+
+
+def describe(finding: Finding, brief: bool = False) -> Text:
+    if brief:
+        file = "" if finding.dataset else finding.file
+        finding = replace(finding, file=file, records=(), remedy="")
+    word = status(finding)
+    reason = f"\n  Accepted because: {finding.accepted}" if finding.accepted else ""
+    return Text.assemble((f"{word}: ", STYLES[word]), plain(f"{finding}{reason}"))
 
 
 def tally(findings: Iterable[Finding]) -> str:

@@ -21,6 +21,8 @@ CARRIED_COLUMNS = {
     "VISIT": "From visit",
     "ADT": "Date",
     "ADY": "Day",
+    "SRCDOM": "Source",
+    "SRCSEQ": "Sequence",
 }
 
 

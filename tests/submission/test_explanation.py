@@ -25,18 +25,22 @@ def printed(capsys, **options):
 
 def test_a_shared_step_is_opened_once_and_data_stay_text(capsys):
     assert printed(capsys).splitlines() == [
-        "PPROTFL = N",
-        "Y unless a rule is met.",
+        "PPROTFL = N  (Noncompliant)",
         "├── [not met] Never treated",
-        "│   └── NDOSES = 1",
-        "│       └── EX 1: EXTRT=[bold]A[/] :smile: \\x1b[2J",
+        "│   └── NDOSES = 1  (see below)",
         "└── [met] Noncompliant  <- the reason",
-        "    └── NDOSES = 1  (see above)",
+        "    └── NDOSES = 1",
+        "        └── EX 1: EXTRT=[bold]A[/] :smile: \\x1b[2J",
     ]
 
 
+def test_a_plain_variable_comes_with_its_method(capsys):
+    show(as_tree(DOSES))
+    assert capsys.readouterr().out.splitlines()[:2] == ["NDOSES = 1", "The number of doses."]
+
+
 def test_depth_says_what_it_left_out(capsys):
-    assert printed(capsys, depth=1).splitlines()[2:] == [
+    assert printed(capsys, depth=1).splitlines()[1:] == [
         "├── [not met] Never treated  (...)",
         "└── [met] Noncompliant  <- the reason  (...)",
     ]

@@ -2,7 +2,7 @@
 
 const panel = byId("panel");
 const OUTCOME_BADGES = { met: ".error", "not met": ".good", waived: ".warning", unknown: ".note" };
-const LEVELS_OPEN = 3; // of the rules that matter
+const LEVELS_OPEN = 4; // of the rules that matter
 
 let explained = null; // {subject, population, among}
 
@@ -60,7 +60,7 @@ function stepNode(shown, levelsOpen) {
     element(
       "span.line",
       {},
-      element(`span.text`, {}, shown.text),
+      element("span.text", {}, shown.text),
       shown.kind !== "rule" && shown.value && element("span.value", {}, shown.value),
       shown.decisive && element("span.decisive", {}, shown.kind === "rule" ? "reason" : "chosen"),
     ),
@@ -71,7 +71,10 @@ function stepNode(shown, levelsOpen) {
   const details = element("details", {}, element("summary", {}, ...line));
   details.fill = () => {
     if (details.children.length > 1) return;
-    const children = shown.children.map((child) => stepNode(step(child), levelsOpen - 1));
+    const children = shown.children.map(step).map((child) => {
+      const irrelevant = shown.kind === "rule" && child.value === "false";
+      return stepNode(child, irrelevant ? 0 : levelsOpen - 1);
+    });
     if (shown.method) details.append(element("p.method", {}, shown.method));
     details.append(element("ul.steps", {}, ...children));
   };

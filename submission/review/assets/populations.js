@@ -46,13 +46,13 @@ function stageCard(stage, before) {
 function change(stage, before) {
   const left = subjects.filter((subject) => before.has(subject) && !stage.has(subject));
   const joined = subjects.filter((subject) => !before.has(subject) && stage.has(subject));
-  const line = (some, label, text) => element("div", {}, countButton(some, label), text);
+  const line = (some, verb, from, to) =>
+    element("div", {}, countButton(some, `In ${from.name} but not in ${to.name}`), verb);
   return element(
     "div.change",
     {},
-    line(left, `In ${before.name} but not in ${stage.name}`, ` left from ${before.name}`),
-    joined.length > 0 &&
-      line(joined, `In ${stage.name} but not in ${before.name}`, ` joined, not in ${before.name}`),
+    line(left, " out at this step", before, stage),
+    joined.length > 0 && line(joined, " in at this step", stage, before),
   );
 }
 
@@ -61,10 +61,11 @@ function drawReasons() {
 }
 
 function reasonCard(population) {
-  const outcomes = population.rules.map(() => ({ reported: [], met: [], waived: [] }));
+  const outcomes = population.rules.map(() => ({ reported: [], met: [], waived: [], unknown: [] }));
   for (const subject of subjects) {
     rulesOf(subject, population).forEach((rule, position) => {
-      outcomes[position][rule.decisive ? "reported" : rule.value]?.push(subject);
+      if (rule.decisive) outcomes[position].reported.push(subject);
+      if (!rule.decisive || rule.value !== "met") outcomes[position][rule.value]?.push(subject);
     });
   }
   const cell = (some, label) => element("td.number", {}, countButton(some, label));
@@ -73,7 +74,7 @@ function reasonCard(population) {
     cell(some, label),
   ];
   const rows = population.rules.map((rule, position) => {
-    const { reported, met, waived } = outcomes[position];
+    const { reported, met, waived, unknown } = outcomes[position];
     const label = `${population.name} · ${rule.reason}`;
     const summary = element("summary", {}, element("code", {}, rule.code), rule.reason);
     const reason = element("details", {}, summary, element("p.method", {}, rule.method));
@@ -84,17 +85,18 @@ function reasonCard(population) {
       ...counts(reported, `Out of ${label}`),
       cell(met, `${label} · met, but not the reported reason`),
       cell(waived, `${label} · waived`),
+      cell(unknown, `${label} · undecided because of missing data`),
     );
   });
   const excluded = subjects.filter((subject) => !isMember(subject, population));
   const sum = [
     element("th", { scope: "row" }, "Excluded"),
     ...counts(excluded, `Out of ${population.name}`),
-    element("td", { colSpan: 2 }),
+    element("td", { colSpan: 3 }),
   ];
   const head = [
     element("th", { scope: "col" }, population.name, " ", element("code", {}, population.flag)),
-    ...[...arms.names, "Total", "Also met", "Waived"].map((title) =>
+    ...[...arms.names, "Total", "Also met", "Waived", "Unknown"].map((title) =>
       element("th.number", { scope: "col" }, title),
     ),
   ];

@@ -1,6 +1,6 @@
 // Building blocks. Data only ever become text nodes, never markup.
 
-const PAGE_SIZE = 25;
+const PAGE_SIZE = 20;
 
 const byId = (id) => document.getElementById(id);
 const number = (count) => count.toLocaleString("en-US");
