@@ -6,22 +6,26 @@ from collections.abc import Iterable, Iterator, Mapping
 from datetime import datetime
 from pathlib import Path
 
-from adam.metadata import Codelist, Dataset, Population, Variable
+from adam.metadata import SAS_FORMATS, Codelist, Dataset, Population, Variable
 from adam.study import Study
 from define import describe
 from define.pdf import Cell, Document, Row
+from define.terms import with_terms_in_use
 
 _HEAD = ("Variable", "Label", "Type", "Codes and meanings", "Derivation")
-_WIDTHS = (66, 128, 62, 174, 290)
+_WIDTHS = (68, 138, 58, 184, 272)
 _WORTH_A_LINK = 130  # characters: shorter text is quicker to read again than to look up
+_ONE_LINE = 38  # characters that the column of codes holds
+_FEW_VALUES = 8
 _TEMPORAL = {"date": "Date", "datetime": "Date-time", "time": "Time"}
 
 _HOW_TO_READ = (
     "This document gives each variable of each dataset with the meaning of its codes and how it "
     "is derived. ADSL.AGE means the variable AGE of the dataset ADSL; a two-letter dataset, such "
     "as DM, is an SDTM domain. The number after Text is the width in bytes. Dates and times are "
-    "SAS numbers with the format shown. Empty text and a missing number mean that there is no "
-    "value. Blue text is a link to where a definition is given in full."
+    f"SAS numbers (formats {', '.join(SAS_FORMATS.values())}). Empty text and a missing number "
+    "mean that there is no value. Of a long CDISC codelist, only the terms in use are given. Blue "
+    "text is a link to where a definition is given in full."
 )
 
 
@@ -33,7 +37,7 @@ def write_codes(
     created: datetime,
 ) -> None:
     """Describe these datasets, and the rules of the study's populations."""
-    datasets = list(datasets)
+    datasets = with_terms_in_use(study, datasets)
     preface = [describe.study_line(study), _HOW_TO_READ]
     if len(datasets) < len(study.datasets):
         preface.append(
@@ -135,7 +139,7 @@ class _VariableTables:
     def _rows(self, dataset: Dataset, variable: Variable, width: int | None) -> Iterator[Row]:
         place = f"{dataset.name}.{variable.name}"
         self._anchors.add(place)
-        codes = _codes(variable.codelist)
+        codes = Cell(_codes(variable.codelist) or _values_found(dataset, variable), hanging=True)
         levels = describe.value_levels(variable)
         names = describe.parameter_names(dataset) if levels else {}
         details = [
@@ -143,43 +147,44 @@ class _VariableTables:
                 "",
                 _parameters(level.parameters, names),
                 "",
-                _codes(level.variable.codelist),
+                Cell(_codes(level.variable.codelist), hanging=True),
                 self._derivation(level.variable),
             )
             for level in levels
         ]
         derivation = self._derivation(variable)
+        if len(codes.text) > _WORTH_A_LINK / 2:
+            codes = self._once(dataset, variable, codes)
         if details:
             # A twin's definitions by parameter are one link, or else they are given in full.
             earlier = self._first.setdefault((variable.name, repr((derivation, details))), place)
             if earlier != place:
                 derivation, details = _link("For each parameter, as", earlier), []
-        elif isinstance(derivation, str):
-            derivation = self._once(place, variable, derivation)
+        elif len(derivation.text) > _WORTH_A_LINK:
+            derivation = self._once(dataset, variable, derivation)
         yield (
             Cell(variable.name, bold=True, anchor=place),
             variable.label,
             _type(variable, width),
-            # A summary is read on its own, so its codes are always spelled out.
-            codes if dataset.structure == "SUMMARY" else self._once(place, variable, codes),
+            codes,
             derivation,
         )
         yield from details
 
-    def _once(self, place: str, variable: Variable, text: str) -> str | Cell:
-        if len(text) < _WORTH_A_LINK and text.count("\n") < 3:
-            return text
-        earlier = self._first.setdefault((variable.name, text), place)
-        return text if earlier == place else _link("As", earlier)
+    def _once(self, dataset: Dataset, variable: Variable, cell: Cell) -> Cell:
+        place = f"{dataset.name}.{variable.name}"
+        earlier = self._first.setdefault((variable.name, cell.text), place)
+        # A summary is read on its own, so it has everything spelled out.
+        return cell if earlier == place or dataset.structure == "SUMMARY" else _link("As", earlier)
 
-    def _derivation(self, variable: Variable) -> str | Cell:
+    def _derivation(self, variable: Variable) -> Cell:
         if variable.origin != "Predecessor":
-            return variable.method
+            return Cell(variable.method, hanging="\n" in variable.method)
         source = variable.sources[0]
         if note := describe.copy_note(variable):
-            return note if source in note else f"Copied from {source}. {note}"
+            return Cell(note if source in note else f"Copied from {source}. {note}")
         copied = _link("Copied from", source)
-        return copied if source in self._anchors else copied.text
+        return copied if source in self._anchors else Cell(copied.text)
 
 
 def _link(words: str, place: str) -> Cell:
@@ -222,7 +227,7 @@ def _type(variable: Variable, width: int | None) -> str:
     if variable.type == "text":
         return f"Text ({width})" if width else "Text"
     if variable.type in _TEMPORAL:
-        return f"{_TEMPORAL[variable.type]} {variable.format}"
+        return _TEMPORAL[variable.type]
     return "Integer" if variable.type == "integer" else "Number"
 
 
@@ -231,10 +236,21 @@ def _codes(codelist: Codelist | None) -> str:
         return ""
     if codelist.dictionary:
         return f"{codelist.dictionary}, {describe.dictionary_version(codelist)}"
-    lines = [
-        term.code
-        if term.meaning.casefold() in ("", term.code.casefold())
-        else f"{term.code} = {term.meaning}"
-        for term in codelist.terms
-    ]
-    return ("; " if len("; ".join(lines)) <= 34 else "\n").join(lines)
+    terms = codelist.terms
+    decoded = any(term.meaning.casefold() not in ("", term.code.casefold()) for term in terms)
+    return _stacked([f"{t.code} = {t.meaning}" if decoded and t.meaning else t.code for t in terms])
+
+
+def _values_found(dataset: Dataset, variable: Variable) -> str:
+    """Collected text without a codelist may be coded all the same: give its values if few."""
+    if variable.type != "text" or variable.by_parameter or variable.name.endswith(("ID", "DTC")):
+        return ""
+    values = dataset.frame[variable.name].unique()
+    if len(values) > _FEW_VALUES or not any(values):
+        return ""
+    return f"In the data: {'; '.join(sorted(filter(None, values)))}"
+
+
+def _stacked(lines: list[str]) -> str:
+    joined = "; ".join(lines)
+    return joined if len(joined) <= _ONE_LINE else "\n".join(lines)

@@ -129,7 +129,7 @@ def _parameters(guide: Outline, dataset: Dataset) -> None:
 def appendix(guide: Outline, study: Study) -> None:
     guide.section(
         "SDTM Domains and Variables Used",
-        "Each domain that was read, with the variables from which analysis variables are made.",
+        "Each domain that was read, with the variables that derivations name as their sources.",
     )
     used = {source for dataset in study.datasets.values() for source in _sources(dataset)}
     rows = []

@@ -11,6 +11,7 @@ from define import describe
 from define.describe import listed
 from define.guide.outline import Outline
 from define.pdf import Cell, Row
+from define.terms import with_terms_in_use
 
 _ACRONYMS = {
     "ADaM": "Analysis Data Model",
@@ -51,7 +52,7 @@ def introduction(guide: Outline, study: Study) -> None:
 
 def _inventory(study: Study) -> list[Row]:
     datasets = describe.adam_datasets(study)
-    codelists = describe.codelists(datasets)
+    codelists = describe.codelists(with_terms_in_use(study, datasets))
     rows = [(g.name, g.version) for g in map(describe.implementation_guide, datasets)]
     rows.append(("Define-XML", describe.DEFINE_VERSION))
     if describe.primary_analyses(study):

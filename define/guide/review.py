@@ -6,25 +6,15 @@ from importlib import metadata
 from pathlib import PurePosixPath
 from typing import get_args
 
-from adam.analyses.results import AnalysisResult, Check
+from adam.analyses.results import AnalysisResult
 from adam.study import Study
 from define.describe import counted, listed, sentence
 from define.files import FileEntry
 from define.guide.outline import Outline
-from define.pdf import Cell, Row
+from define.pdf import Row
 from sdtm_in.findings import Finding, Severity
 
 _SEVERITIES = get_args(Severity)
-_COMPARATORS = {
-    "EQ": "is",
-    "NE": "is not",
-    "LT": "is below",
-    "LE": "is at most",
-    "GT": "is above",
-    "GE": "is at least",
-    "IN": "is one of",
-    "NOTIN": "is none of",
-}
 
 
 def _software() -> str:
@@ -60,7 +50,11 @@ def _row(finding: Finding) -> Row:
     if finding.accepted:
         lines.append(f"Sponsor's explanation: {finding.accepted}")
     severity = finding.severity.capitalize() + (", accepted" if finding.accepted else "")
-    return (f"{severity}\n{finding.code}", place or finding.file or "The study", "\n".join(lines))
+    return (
+        f"{severity}\n{finding.code}",
+        place or PurePosixPath(finding.file).name or "The study",
+        "\n".join(lines),
+    )
 
 
 def programs(guide: Outline, study: Study, files: Iterable[FileEntry]) -> None:
@@ -84,26 +78,18 @@ def programs(guide: Outline, study: Study, files: Iterable[FileEntry]) -> None:
     runs: dict[str, list[AnalysisResult]] = {}
     for analysis in study.results.analyses:
         runs.setdefault(analysis.name, []).append(analysis)
-    methods = [row for first, *repeats in runs.values() for row in _analysis(first, repeats)]
-    guide.grid((), methods, widths=(1, 7))
+    for first, *repeats in runs.values():
+        guide.paragraph(first.title, bold=True)
+        guide.paragraph(f"{_standing(first, repeats)}\n{first.method}", small=True)
 
 
-def _analysis(analysis: AnalysisResult, repeats: list[AnalysisResult]) -> list[Row]:
-    title = f"{analysis.title} ({'primary analysis' if analysis.primary else 'analysis'} "
-    by = f" by {analysis.by}" if analysis.by else ""
-    conditions = "; ".join(_condition(check, analysis.dataset) for check in analysis.selection)
-    data = f"{analysis.dataset}.{analysis.variable}{by}" if analysis.variable else analysis.dataset
-    data += f", where {conditions}." if conditions else "."
+def _standing(analysis: AnalysisResult, repeats: list[AnalysisResult]) -> str:
+    text = f'The analysis "{analysis.name}" of the study file'
+    text += f", on {listed(analysis.parameters)}." if analysis.parameters else "."
+    if analysis.primary:
+        part = f" for {listed(analysis.primary_part().parameters)}" if analysis.secondary else ""
+        text += f" It is primary{part}."
     if repeats:
-        data += f" Repeated in {listed([r.population or 'all subjects' for r in repeats])}."
-    return [
-        [Cell(f'{title}"{analysis.name}")', bold=True, span=2)],
-        ("Data", data),
-        ("Method", analysis.method),
-    ]
-
-
-def _condition(check: Check, dataset: str) -> str:
-    name = check.variable if check.dataset == dataset else f"{check.dataset}.{check.variable}"
-    values = ", ".join(value or "empty" for value in check.values)
-    return f"{name} {_COMPARATORS[check.comparator]} {values}"
+        populations = [f"{r.population} = Y" if r.population else "all subjects" for r in repeats]
+        text += f" It is repeated for {listed(populations)}."
+    return text

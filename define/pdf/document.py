@@ -21,7 +21,7 @@ _BINDING, _MARGIN = 57.0, 36.0  # FDA asks for 3/4 inch on the binding edge and 
 _HEADING, _BODY, _SMALL = 12.0, 10.0, 9.0  # and for type of 9 to 12 points
 _LEADING = 1.25
 _LINE = _SMALL * _LEADING
-_PAD, _GAP, _INDENT = 3.0, 7.0, 10.0
+_PAD, _GUTTER, _GAP, _INDENT = 3.0, 4.0, 7.0, 10.0
 _UNBROKEN_LINES = 8  # a row of more lines may continue on the next page
 _SHIFT = {"left": 0.0, "center": 0.5, "right": 1.0}
 
@@ -35,6 +35,7 @@ class Cell:
     align: Align | None = None  # default: its column's
     span: int = 1
     indent: int = 0
+    hanging: bool = False  # indent the lines that continue a paragraph
     link: str = ""  # the key of a heading or of an anchor
     anchor: str = ""  # a key by which links reach this cell
 
@@ -101,7 +102,8 @@ class Document:
         """Add running text; a line end in it starts a new line."""
         size = _SMALL if small else _BODY
         lines = wrap(text, self.width, size, bold)
-        self._reserve((min(len(lines), 3) + 6 * bold) * size * _LEADING)  # bold text leads in
+        leads_in = bold or bool(self._waiting)  # to a table, as a rule, which should start here too
+        self._reserve((min(len(lines), 3) + 8 * leads_in) * size * _LEADING)
         self._write(lines, size, bold)
         self._y -= _GAP
 
@@ -256,9 +258,9 @@ class Document:
         boxes, column, x = [], 0, self._left
         for cell in map(_cell, row):
             width = sum(widths[column : column + cell.span])
-            inset = _PAD + cell.indent * _INDENT
-            room = width - inset - _PAD
-            lines = wrap(cell.text, room, _SMALL, cell.bold)
+            inset = _GUTTER + cell.indent * _INDENT
+            room = width - inset - _GUTTER
+            lines = wrap(cell.text, room, _SMALL, cell.bold, cell.hanging)
             boxes.append(_Box(lines, x + inset, room, _SHIFT[cell.align or align[column]], cell))
             column += cell.span
             x += width
@@ -306,7 +308,7 @@ def _emboldened(row: Row) -> list[Cell]:
 
 def _extent(cell: Cell) -> tuple[float, float]:
     word, line = extent(cell.text, _SMALL, cell.bold)
-    around = 2 * _PAD + cell.indent * _INDENT
+    around = 2 * _GUTTER + cell.indent * _INDENT
     return word + around, line + around
 
 

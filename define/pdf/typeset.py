@@ -62,30 +62,34 @@ def measure(line: str, size: float, bold: bool = False) -> float:
 
 
 @functools.lru_cache(maxsize=1 << 16)
-def wrap(text: str, width: float, size: float, bold: bool = False) -> tuple[str, ...]:
+def wrap(
+    text: str, width: float, size: float, bold: bool = False, hanging: bool = False
+) -> tuple[str, ...]:
     """Break text into drawable lines no wider than `width`, losing nothing but spaces."""
     room = width / size + 1e-6
-    return tuple(line for part in paragraphs(text) for line in _fill(part, room, bold))
+    return tuple(line for part in paragraphs(text) for line in _fill(part, room, bold, hanging))
 
 
-def _fill(paragraph: str, room: float, bold: bool) -> list[str]:
+def _fill(paragraph: str, room: float, bold: bool, hanging: bool) -> list[str]:
     if _ems(paragraph, bold) <= room:
         return [paragraph]
     words = paragraph.lstrip(" ")
     indent = paragraph[: len(paragraph) - len(words)]
     if _ems(indent, bold) > room / 2:
         indent = ""
-    room -= _ems(indent, bold)
+    later = indent + "   " * hanging
+    room -= _ems(later, bold)
     lines, line, used = [], "", 0.0
     for word in words.split(" "):
         for index, piece in enumerate(_pieces(word, room, bold)):
             addition = f" {piece}" if line and index == 0 else piece
             if line and used + _ems(addition, bold) > room:
-                lines.append(indent + line)
+                lines.append(line)
                 line, used, addition = "", 0.0, piece
             line += addition
             used += _ems(addition, bold)
-    return [*lines, indent + line]
+    first, *rest = *lines, line
+    return [indent + first, *(later + line for line in rest)]
 
 
 def _pieces(word: str, room: float, bold: bool) -> list[str]:

@@ -11,6 +11,7 @@ from adam.metadata import Dataset
 from adam.standards import TERMINOLOGY_VERSION
 from adam.study import Study
 from define import describe
+from define.terms import with_terms_in_use
 from define.xml.datasets import Datasets, guide_oid
 from define.xml.elements import Element, document_ref, element, leaf
 from define.xml.parsing import STYLESHEET, cdisc_file, schema_errors
@@ -68,7 +69,7 @@ def write_define(
 def _metadata(study: Study, widths: describe.Widths) -> Element:
     shared = Shared()
     datasets = Datasets(shared)
-    for dataset in describe.adam_datasets(study):
+    for dataset in with_terms_in_use(study, describe.adam_datasets(study)):
         datasets.add(dataset, widths.get(dataset.name, {}))
     results = result_displays(study, shared)
     return element(

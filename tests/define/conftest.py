@@ -46,13 +46,12 @@ def dataset(name, label, structure, keys, columns, **more):
 def adsl():
     yes_no = standards.yes_no()
     race = standards.codelist("RACE")
-    race = replace(race, terms=(*race.terms, Term("MULTIPLE")))
     dates = np.array(["2020-01-01", "2020-01-02", "2020-01-03", "NaT"], "datetime64[s]")
     reasons = codes("Reason", A="Never treated", B="Major deviation")
     columns = [
         (copied("DM.USUBJID", "Unique Subject Identifier"), SUBJECTS),
         (copied("DM.AGE", "Age", "integer"), [45.0, 101.0, 60.0, 52.0]),
-        (copied("DM.RACE", "Race", codelist=race), ["WHITE", "MULTIPLE", "ASIAN", "WHITE"]),
+        (copied("DM.RACE", "Race", codelist=race), ["WHITE", "MULTIPLE", "NOT REPORTED", "WHITE"]),
         (copied("DM.BRTHDTC", "Date/Time of Birth"), ["1975", "1919-03", "1960-01-02", ""]),
         (copied("DM.DTHFL", "Subject Death Flag"), [""] * 4),
         (derived("TRT01P", "Planned", "text", "DM.ARM.", "DM.ARM"), ["Test", "Test", "Ref", ""]),
@@ -86,6 +85,7 @@ def efficacy(name, carried):
             Variable("PARAMCD", "Parameter Code", "text", "Assigned", "Set.", (), parameters),
             ["PH", "CELLS", "MORE", "RESP"],
         ),
+        (derived("ANL01FL", "Flag", "text", "Y.", codelist=standards.yes_no()), ["Y"] * 4),
         (derived("AVISIT", "Analysis Visit", "text", WINDOW), ["Day 8"] * 4),
         (
             derived("AVAL", "Analysis Value", "float", "By parameter.", by_parameter=by_parameter),

@@ -122,7 +122,10 @@ def test_identical_codelists_merge_and_namesakes_stay_apart(define_xml):
     read = define.read_define(define_xml())
     names = [codelist.name for codelist in read.codelists]
     assert len(names) == len(set(names))
-    assert [name for name in names if name.startswith("No Yes")] == ["No Yes Response"]
+    assert [name for name in names if name.startswith("No Yes")] == [
+        "No Yes Response",
+        "No Yes Response (Y only)",
+    ]
     assert read.datasets["ADSL"].variables["PPCD"].codelist.terms[0].meaning == "Never treated"
     assert read.datasets["ADAE"].variables["WHY"].codelist.terms[0].meaning == "Stopped"
 
@@ -132,6 +135,24 @@ def test_only_the_sponsors_terms_are_extensions(define_xml):
     assert race.nci == "C74457"
     assert {term.code: term.nci for term in race.terms}["WHITE"] == "C41261"
     assert [term.code for term in race.terms if term.extended] == ["MULTIPLE"]
+
+
+def test_cdisc_codelists_hold_the_terms_in_use(define_xml):
+    datasets = define.read_define(define_xml()).datasets
+
+    def terms(dataset, variable):
+        codelist = datasets[dataset].variables[variable].codelist
+        return codelist and [term.code for term in codelist.terms]
+
+    assert terms("ADSL", "RACE") == ["WHITE", "NOT REPORTED", "MULTIPLE"]
+    assert (terms("ADEFF", "DTYPE"), terms("ADEFFLCF", "DTYPE")) == (None, ["LOCF"])
+    assert (terms("ADEFF", "ANL01FL"), terms("ADEFF", "PPROTFL")) == (["Y"], ["N", "Y"])
+
+
+def test_a_value_outside_a_closed_codelist_is_not_made_legal(study, define_xml):
+    closed = replace(study.datasets["ADSL"].variables["RACE"].codelist, extensible=False)
+    study.change("ADSL.RACE", codelist=closed)
+    assert find(define_xml(), "//*[@CodedValue='MULTIPLE']") == []
 
 
 def test_a_dictionary_has_only_the_version_that_was_stated(study, define_xml):

@@ -52,11 +52,16 @@ def test_every_variable_is_in_its_datasets_section(study, codes):
 def test_codes_have_their_meanings_and_variables_their_derivations(codes):
     pages = codes()
     assert "PP Flag Text (1) N = No; Y = Yes Y unless out." in section(pages, "ADSL")
-    assert "TRTSDT First Dose Date DATE9. The first dose." in section(pages, "ADSL")
+    assert "TRTSDT First Dose Date The first dose." in section(pages, "ADSL")
     assert "0 = Non-responder; 1 = Responder 1 if the pH fell." in section(pages, "ADEFF")
     assert "Where PARAMCD is CELLS or MORE The count of cells." in section(pages, "ADEFF")
     assert "MedDRA, version not stated Copied from AE.AEDECOD." in section(pages, "ADAE")
     assert "no transport file" in section(pages, "ADMH")
+
+
+def test_text_without_a_codelist_shows_its_few_values(codes):
+    adsl = section(codes(), "ADSL")
+    assert "Planned Text (4) In the data: Ref; Test" in adsl and "S-1" not in adsl
 
 
 def test_populations_have_their_rules_and_counts(codes):
@@ -109,7 +114,7 @@ def test_the_guide_is_filled_from_the_study(guide):
         "This applies to SUMMARY.",
         "no errors, no warnings and no notes",
         "open.sas Opens the files.",
-        "ADEFF.AVAL by TRT01A, where PARAMCD is RESP; ADSL.AGE is at least 50.",
+        "on RESP. It is primary. The 90% interval with Yates' correction.",
         "DM Demographics USUBJID 4",
     ):
         assert expected in text
