@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal, TypeAlias
 
@@ -33,6 +33,7 @@ class Data:
     name: str  # the file's, in upper case
     file: str  # relative to the folder being validated
     table: StoredTable
+    _coded: dict[str, np.ndarray] = field(default_factory=dict, init=False, repr=False)
 
     def __getitem__(self, name: str) -> pd.Series:
         return self._columns[name]
@@ -89,7 +90,8 @@ class Data:
 
     def holds(self, name: str, *values: str | float) -> np.ndarray:
         """Say where a variable has one of `values`; those of another type never match."""
-        own = [value for value in values if isinstance(value, str) == self.is_text(name)]
+        text = self.is_text(name)
+        own = [value for value in values if isinstance(value, str) == text]
         if not self.has(name) or not own:
             return np.zeros(len(self), dtype=bool)
         if self.is_numeric(name):
@@ -110,7 +112,12 @@ class Data:
 
     def groups(self, *names: str) -> np.ndarray:
         """Number the records from 0 by their values of those of `names` that exist."""
-        return _number((self[name] for name in names if self.has(name)), len(self))
+        return _combine((self._codes(name) for name in names if self.has(name)), len(self))
+
+    def _codes(self, name: str) -> np.ndarray:
+        if name not in self._coded:
+            self._coded[name] = _encode(self[name])
+        return self._coded[name]
 
     def repeated(self, *names: str, among: Mask | bool = True) -> np.ndarray:
         """Find the records that share their values of `names` with another."""
@@ -119,17 +126,21 @@ class Data:
 
     def varies(self, name: str, within: Sequence[str], among: np.ndarray) -> np.ndarray:
         """Find the records of each group in which a variable takes more than one value."""
-        codes = self.groups(*within)
-        pairs = pd.DataFrame({"group": codes, "value": self.groups(name)})[among]
-        counts = np.bincount(pairs.drop_duplicates()["group"], minlength=len(self))
-        return among & (counts[codes] > 1)
+        if not among.any():
+            return among
+        groups, values = self.groups(*within), self._codes(name)
+        one_of_each = np.zeros(len(self), dtype=np.int64)
+        one_of_each[groups[among]] = values[among]
+        mixed = np.zeros(len(self), dtype=bool)
+        mixed[groups[among & (values != one_of_each[groups])]] = True
+        return among & mixed[groups]
 
     def positions_in(self, other: "Data", *keys: str) -> np.ndarray | None:
         """Give each record's first match in `other`, or -1; None if the keys do not allow it."""
         if not all(self.same_type(key, other) for key in keys):
             return None
-        both = (pd.concat([other[key], self[key]]) for key in keys)
-        codes = _number(both, len(other) + len(self))
+        both = (_encode(pd.concat([other[key], self[key]])) for key in keys)
+        codes = _combine(both, len(other) + len(self))
         first = np.full(len(codes), -1)
         found, where = np.unique(codes[: len(other)], return_index=True)
         first[found] = where
@@ -236,16 +247,22 @@ class AdamData(Data):
         return self.adsl is not None and self.adsl.has(name)
 
 
-def _number(columns: Iterable[pd.Series], length: int) -> np.ndarray:
-    codes = np.zeros(length, dtype=np.int64)
-    for column in columns:
-        own, values = pd.factorize(column.array, use_na_sentinel=False)
-        codes = pd.factorize(codes * len(values) + own)[0]
-    return codes
+def _encode(column: pd.Series) -> np.ndarray:
+    if column.dtype == float:
+        return pd.factorize(column.to_numpy(), use_na_sentinel=False)[0]
+    return distinct(as_text(pa.array(column.array)))[1]
+
+
+def _combine(columns: Iterable[np.ndarray], length: int) -> np.ndarray:
+    """Number the distinct combinations of codes, each of which is less than `length`."""
+    combined = np.zeros(length, dtype=np.int64)
+    for codes in columns:
+        combined = pd.factorize(combined * length + codes)[0]
+    return combined
 
 
 def differ(left: pd.Series, right: pd.Series, tolerance: float = 1e-12) -> np.ndarray:
     """Compare two columns of one type; numbers may differ by a relative `tolerance`."""
     if left.dtype != float:
-        return (left != right).to_numpy()
-    return ~np.isclose(left, right, rtol=tolerance, atol=0, equal_nan=True)
+        return np.asarray(left.array != right.array)
+    return ~np.isclose(left.to_numpy(), right.to_numpy(), rtol=tolerance, atol=0, equal_nan=True)

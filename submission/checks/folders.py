@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Literal
 
+from sdtm_in.formats import is_data_file
 from submission import layout
 
 Kind = Literal["adam", "sdtm", "other"]
@@ -93,6 +94,7 @@ def _dataset_files(folder: Path) -> dict[str, Path]:
         for path in files
         if path.suffix.lower() in _OTHER_FORMATS
         and re.fullmatch(rf"ad\w{{1,6}}|{_SDTM_NAME.pattern}", path.stem.lower())
+        and is_data_file(path)
     }
     return others | {path.stem.upper(): path for path in files if path.suffix.lower() == ".xpt"}
 

@@ -34,11 +34,7 @@ _CLASSES: dict[str, Structure] = {
 _SUBCLASSES = {"ADAE": "ADVERSE EVENT", "ADNCA": "NON-COMPARTMENTAL ANALYSIS"}
 
 
-def validate(folder: Path | str, accept: Sequence[Acceptance] = ()) -> list[Finding]:
-    """Check a package, a folder of ADaM files or one such file; errors come first.
-
-    What the package's manifest accepts is marked as accepted, and so is what `accept` does.
-    """
+def run(folder: Path | str, accept: Sequence[Acceptance]) -> list[Finding]:
     target = Path(os.path.abspath(folder))  # noqa: PTH100 (a link keeps its own name)
     studies = find_studies(target) if target.exists() else []
     if not any(study.shelves for study in studies):
@@ -107,7 +103,10 @@ class _Validation:
                 continue
             yield from transport.check(data, shelf.kind, self._study.packaged)
             self._widths.add(data)
-            if shelf.kind == "adam":
+            if shelf.kind == "adam" and not name.startswith("AD"):
+                message = "The name does not start with AD, so ADaM's rules were not applied."
+                yield data.finding("adam-name", message)
+            elif shelf.kind == "adam":
                 adam = self._as_adam(data, shelf, define)
                 for rule in ADAM_RULES:
                     yield from rule(adam)

@@ -1,6 +1,7 @@
 """A dataset against what define.xml says of it."""
 
 import operator
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -10,6 +11,7 @@ from define.model import Condition, DefinedDataset, DefinedVariable
 from submission.checks.data import Data, Findings
 
 _ORDERINGS = {"LT": operator.lt, "LE": operator.le, "GT": operator.gt, "GE": operator.ge}
+_DECIMALS = 10  # to which a code such as 0.0833333333 must agree
 
 
 def check(data: Data, defined: DefinedDataset) -> Findings:
@@ -76,7 +78,7 @@ def _values(data: Data, name: str, item: DefinedVariable, rows: np.ndarray) -> F
     """Check a variable's values in `rows` against its definition or a value-level entry."""
     scope = f" where {_describe(item)}" if item.where else ""
 
-    def flag(code: str, wrong: pd.Series | np.ndarray, problem: str) -> Findings:
+    def flag(code: str, wrong: np.ndarray, problem: str) -> Findings:
         if item.where and code != "define-codelist":
             code = "define-value-level"
         return data.flag(code, rows & wrong, f"Values {problem}{scope}.", name)
@@ -85,8 +87,8 @@ def _values(data: Data, name: str, item: DefinedVariable, rows: np.ndarray) -> F
     if item.mandatory:
         yield from flag("define-mandatory", ~filled, "are missing, though mandatory")
     if item.type == "integer" or (item.numeric and data.is_text(name)):
-        numbers = data[name] if data.is_numeric(name) else _numbers(data[name].where(rows, ""))
-        wrong = numbers % 1 != 0 if item.type == "integer" else numbers.isna()
+        numbers = _numbers(data, name)
+        wrong = numbers != np.floor(numbers) if item.type == "integer" else np.isnan(numbers)
         yield from flag("define-type", filled & wrong, f"are not of define.xml's type {item.type}")
     elif not item.numeric and item.length and data.longest.get(name, 0) > item.length:
         long = data.byte_lengths(name) > item.length
@@ -96,20 +98,25 @@ def _values(data: Data, name: str, item: DefinedVariable, rows: np.ndarray) -> F
         yield from flag("define-codelist", filled & ~listed, f"are not in {item.codelist.name!a}")
 
 
-def _numbers(texts: pd.Series) -> pd.Series:
-    return pd.to_numeric(texts, errors="coerce").astype(float)
+def _number(text: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        return np.nan
 
 
-def _typed(data: Data, name: str, texts: list[str]) -> pd.Series:
-    values = pd.Series(texts, dtype="str").str.rstrip()
-    return _numbers(values) if data.is_numeric(name) else values
+def _numbers(data: Data, name: str) -> np.ndarray:
+    if data.is_numeric(name):
+        return data[name].to_numpy()
+    codes, texts = pd.factorize(data[name])
+    return np.array([_number(text) for text in texts.tolist()])[codes]
 
 
-def _among(data: Data, name: str, texts: list[str]) -> np.ndarray:
-    values = _typed(data, name, texts)
+def _among(data: Data, name: str, texts: Sequence[str]) -> np.ndarray:
     if data.is_text(name):
-        return data.holds(name, *values)
-    return data[name].round(10).isin(values.round(10)).to_numpy()
+        return data.holds(name, *map(str.rstrip, texts))
+    listed = np.round([_number(text) for text in texts], _DECIMALS)
+    return np.isin(data[name].to_numpy().round(_DECIMALS), listed)
 
 
 def _selected(data: Data, entry: DefinedVariable) -> np.ndarray:
@@ -119,11 +126,12 @@ def _selected(data: Data, entry: DefinedVariable) -> np.ndarray:
 
 def _meets(data: Data, condition: Condition) -> np.ndarray:
     """Apply a range check; one on a variable that is not here selects nothing."""
-    name, values = condition.variable, list(condition.values)
+    name, values = condition.variable, condition.values
     if not data.has(name) or not values:
         return np.zeros(len(data), dtype=bool)
     if ordering := _ORDERINGS.get(condition.comparator):
-        return ordering(data[name], _typed(data, name, values)[0]).to_numpy() & data.filled(name)
+        limit = _number(values[0]) if data.is_numeric(name) else values[0]
+        return ordering(data[name], limit).to_numpy() & data.filled(name)
     return _among(data, name, values) ^ (condition.comparator in ("NE", "NOTIN"))
 
 

@@ -24,9 +24,9 @@ def check(define: Define, shelf: Shelf, file: str, packaged: bool) -> Findings:
         yield report("define-reference", "References lead nowhere.", records=define.dangling)
     if define.unused:
         yield report("define-unused", "Nothing refers to some definitions.", records=define.unused)
-    for codelist in define.codelists:
-        if codelist.dictionary and not codelist.version.strip():
-            yield report("dictionary-version", f"{codelist.dictionary} has no version.")
+    unversioned = {c.dictionary for c in define.codelists if c.dictionary and not c.version.strip()}
+    for dictionary in sorted(unversioned):
+        yield report("dictionary-version", f"{dictionary} has no version.")
     yield from _links(define, shelf, file, packaged)
     yield from _datasets(define, shelf, file)
     for dataset in define.datasets.values():

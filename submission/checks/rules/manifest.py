@@ -84,6 +84,7 @@ class Record:
         try:
             intact = (
                 path.stat().st_size == output.bytes
+                and path.is_file()
                 and checksum(path) == output.sha256
                 and (not output.md5 or checksum(path, "md5") == output.md5)
             )

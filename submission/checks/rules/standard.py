@@ -14,6 +14,7 @@ _REQUIRED = {
 }
 # Required since OCCDS 1.1, so older packages lack them with good reason.
 _MEDDRA = "AELLT AELLTCD AEPTCD AEHLT AEHLTCD AEHLGT AEHLGTCD AEBDSYCD AESOC AESOCCD"
+_TIMING = "AVISIT AVISITN ATPT ATPTN APERIOD APHASE VISIT VISITNUM *DY *DT *TM *RLT"
 _FROM_DM = ("SUBJID", "SITEID", "AGE", "AGEU", "SEX", "RACE", "ETHNIC", "ARM")
 
 
@@ -28,9 +29,11 @@ def standard_variable(data: AdamData, name: str) -> standards.StandardVariable |
     return found if found and structures.intersection(found.structures) else None
 
 
-def dataset_name(data: AdamData) -> Findings:
-    if not data.name.startswith("AD"):
-        yield data.finding("adam-name", "The name does not start with AD.")
+def relative_timing(data: AdamData) -> Findings:
+    if data.structure == "BDS" and data.has("USUBJID", "PARAMCD") and not data.named(_TIMING):
+        message = "A parameter repeats, but no variable says when."
+        repeated = data.repeated("USUBJID", "PARAMCD")
+        yield from data.flag("required-variable", repeated, message, "AVISIT")
 
 
 def labels_and_types(data: AdamData) -> Findings:
@@ -105,4 +108,4 @@ def _source(data: AdamData, name: str) -> Data | None:
     return data.sdtm(name[:2]) if copied else None
 
 
-RULES = (dataset_name, labels_and_types, required_variables, identifiers, terminology)
+RULES = (labels_and_types, required_variables, relative_timing, identifiers, terminology)

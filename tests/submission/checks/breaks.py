@@ -24,6 +24,7 @@ DATA_BREAKS = {
     "6 error required-variable RACE": drop(ADSL, "RACE"),
     "6 error required-variable TRTEMFL": drop(ADAE, "TRTEMFL"),
     "6 error required-variable AETERM": drop(ADAE, "AETERM"),
+    "6 error required-variable AVISIT": drop(ADLB, "AVISIT ADT APERIOD"),
     "6 warning source-variable-missing": drop(ADAE, "AEHLT AEHLTCD"),
     "7 warning no-records": lambda s: s[ADLB].keep(),
     "10 error terminology SEX": put(ADSL, "SEX | F X"),

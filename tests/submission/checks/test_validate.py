@@ -1,5 +1,6 @@
 """What `validate` makes of folders, packages and files that are not as expected."""
 
+import csv
 import json
 import random
 import shutil
@@ -9,6 +10,7 @@ import pyreadstat
 import pytest
 
 from adam.spec.package import Acceptance
+from adam.templates import names
 from sdtm_in.findings import Finding, InputError
 from submission.checks import accept, has_errors, reading, validate
 from tests.submission.checks.sample import ADAM, DEFINE, LEGACY, SDTM, STUDY, Sample
@@ -205,3 +207,11 @@ def test_dataset_json_in_a_bare_folder(shared, tmp_path):
     # CDISC's copy in this format is labelled "Subject-Level Analysis".
     expected = ["adsl-label", "define-missing", "transport-version", "sdtm-absent"]
     assert codes(validate(tmp_path)) == expected
+
+
+@pytest.mark.parametrize("template", names())
+def test_no_template_has_an_error(packaged, template):
+    with (packaged(template) / "review/findings.csv").open(encoding="utf-8-sig") as file:
+        found = list(csv.DictReader(file))
+    assert "sdtm-define-missing" in [row["code"] for row in found]  # the checks did run
+    assert [row for row in found if row["severity"] == "error"] == []
