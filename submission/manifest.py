@@ -11,6 +11,7 @@ from typing import Any
 from adam.study import Study
 from submission.layout import MANIFEST, Entry
 from submission.software import versions
+from submission.tabulations import user_documents
 
 VERSION = 1
 
@@ -73,7 +74,8 @@ def _inputs(study: Study) -> list[dict[str, Any]]:
     home = study.spec_files[0].parent
     named = [(Path(os.path.relpath(path, home)).as_posix(), path) for path in study.spec_files]
     named += [(f"hooks/{path.name}", path) for path in study.hook_files]
-    named += [(f"sdtm/{path.name}", path) for path in sorted(study.sdtm.files)]
+    sdtm = sorted({*study.sdtm.files, *user_documents(study).values()}, key=lambda path: path.name)
+    named += [(f"sdtm/{path.name}", path) for path in sdtm]
     return [
         {"path": name, "sha256": checksum(path), "bytes": path.stat().st_size}
         for name, path in named
