@@ -5,9 +5,11 @@ from functools import cached_property
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from sdtm_in import Table
-from sdtm_in.columns import as_text
+from sdtm_in.columns import as_text, blank, cleared, distinct, mask
 from sdtm_in.numbers import Notation, parse_numbers
 from submission.checks.formats import DAY, SAS_EPOCH, Temporal, show_number, temporal
 
@@ -27,13 +29,16 @@ class Column:
     """BASE's values, then OTHER's. A value is a number, or else it is text."""
 
     numbers: np.ndarray
-    texts: pd.Series
+    texts: pa.Array
     kind: Temporal | None = None
 
     @classmethod
     def align(cls, name: str, base: Table, other: Table) -> "Column":
         """Read text as the numbers or dates that the other side has, wherever it can be."""
-        sides = [(table.frame[name], _kind(table, name)) for table in (base, other)]
+        columns = [(table.frame[name], table.columns[name].format) for table in (base, other)]
+        sides = [
+            (values, temporal(form) if values.dtype == float else None) for values, form in columns
+        ]
         kinds = {kind for _, kind in sides if kind}
         kind = "datetime" if "datetime" in kinds else min(kinds, default=None)
         any_numeric = any(values.dtype == float for values, _ in sides)
@@ -41,22 +46,22 @@ class Column:
         for values, own in sides:
             if values.dtype == float:
                 number = values.to_numpy() * (DAY if (own, kind) == ("date", "datetime") else 1)
-                text = pd.Series("", index=values.index, dtype="str")
+                text = blank(text=True, length=len(values))
             elif any_numeric:
-                number, text = _read_numbers(values.str.strip(), kind)
+                number, text = _read_numbers(_text(values), kind)
             else:  # a transport file cannot keep trailing spaces
-                number, text = np.full(len(values), np.nan), values.str.rstrip(" ")
+                number, text = np.full(len(values), np.nan), pc.ascii_rtrim(_text(values), " ")
             numbers.append(number)
             texts.append(text)
-        return cls(np.concatenate(numbers), pd.concat(texts, ignore_index=True), kind)
+        return cls(np.concatenate(numbers), pa.concat_arrays(texts), kind)
 
     @cached_property
     def codes(self) -> np.ndarray:
         """A number for each value, shared by values that are the same but for rounding noise."""
-        texts, distinct = pd.factorize(self.texts)
+        values, texts = distinct(self.texts)
         with np.errstate(over="ignore"):
             numbers = pd.factorize(self.numbers.round(_MATCHING_DECIMALS) + 0.0)[0]
-        return np.where(numbers < 0, texts, len(distinct) + numbers)
+        return np.where(numbers < 0, texts, len(values) + numbers)
 
     def differs(self, left: np.ndarray, right: np.ndarray, tolerance: Tolerance) -> np.ndarray:
         """Compare the values at two lists of places. Dates and times get no tolerance."""
@@ -67,26 +72,28 @@ class Column:
             allowed = 1e-6 if self.kind else allowed * (1 + 1e-9)
             close = np.isfinite(b - a) & (abs(b - a) <= allowed)
         same = close | (a == b) | (np.isnan(a) & np.isnan(b))
-        return ~same | np.asarray(self.texts.array[left] != self.texts.array[right])
+        return ~same | mask(pc.not_equal(self.texts.take(left), self.texts.take(right)))
 
     def show(self, places: np.ndarray) -> pd.Series:
-        codes, distinct = pd.factorize(self.numbers[places], use_na_sentinel=False)
-        shown = pd.array([show_number(number, self.kind) for number in distinct], dtype="str")
-        return pd.Series(shown[codes] + self.texts.array[places])
+        codes, numbers = pd.factorize(self.numbers[places], use_na_sentinel=False)
+        shown = pd.array(
+            [show_number(number, self.kind) for number in numbers.tolist()], dtype="str"
+        )
+        return pd.Series(shown[codes] + pd.array(self.texts.take(places), dtype="str"))
 
 
-def _kind(table: Table, name: str) -> Temporal | None:
-    return temporal(table.columns[name].format) if table.frame[name].dtype == float else None
+def _text(values: pd.Series) -> pa.Array:
+    return as_text(pa.array(values.array))
 
 
-def _read_numbers(values: pd.Series, kind: Temporal | None) -> tuple[np.ndarray, pd.Series]:
+def _read_numbers(values: pa.Array, kind: Temporal | None) -> tuple[np.ndarray, pa.Array]:
     """Return the numbers in text, and the text that is none."""
-    codes, distinct = pd.factorize(values)
-    texts = pd.Series(distinct, dtype="str").replace("NA", "")
+    unique, codes = distinct(values)
+    texts = pd.Series(unique, dtype="str").str.strip().replace("NA", "")
     numbers, unread = parse_numbers(as_text(texts), Notation())
     if kind and len(texts):
         numbers = np.where(unread, _read_moments(texts, kind), numbers)
-    return numbers[codes], values.where((unread & np.isnan(numbers))[codes], "")
+    return numbers[codes], cleared(values, (~unread | ~np.isnan(numbers))[codes])
 
 
 def _read_moments(texts: pd.Series, kind: Temporal) -> np.ndarray:

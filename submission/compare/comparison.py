@@ -12,7 +12,7 @@ from sdtm_in.source import refusal
 from submission.compare.columns import Tolerance
 from submission.compare.datasets import DatasetComparison, compare_datasets, differences
 from submission.compare.report import write_report
-from submission.compare.sides import Side, pair_files
+from submission.compare.sides import Side, declared_keys, pair_files
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,12 +65,14 @@ def compare(
     base, other, margin = Path(base), Path(other), Tolerance(tolerance, relative)
     wanted = tuple(dict.fromkeys(key.strip().upper() for key in keys if key.strip()))
     in_base, in_other, notes = pair_files(base, other)
+    declared = [declared_keys(files, notes) for files in (in_base, in_other)]
     datasets = []
     variables: set[str] = set()
     for name in sorted(in_base.keys() & in_other.keys()):
         sides = Side.read(in_base[name]), Side.read(in_other[name])
         variables.update(sides[0].table.frame.columns.intersection(sides[1].table.frame.columns))
-        datasets.append(compare_datasets(name, *sides, wanted, margin, values_only))
+        choices = [(wanted, "--keys"), *((each.get(name, ()), "define.xml") for each in declared)]
+        datasets.append(compare_datasets(name, *sides, choices, margin, values_only))
     if wanted and datasets and all(dataset.keys != wanted for dataset in datasets):
         absent = [key for key in wanted if key not in variables] or list(wanted)
         near = [match for key in absent for match in nearest(key, sorted(variables - {key}), 1)]

@@ -7,13 +7,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sdtm_in.findings import InputError
 from submission.compare.columns import Column, Tolerance
-from submission.compare.matching import Matching, match, structural_keys
+from submission.compare.matching import Matching, count_pairs, match, structural_keys
 from submission.compare.sides import Side
+
+Keys = tuple[tuple[str, ...], str]  # the names, and where they come from
 
 ATTRIBUTES = ("label", "type", "format")
 
+_SUBJECT = ("USUBJID", "SUBJID")
 _COLUMNS = {
     **dict.fromkeys(("dataset", "kind", "variable", "keys", "base", "other"), "str"),
     "difference": "float64",
@@ -36,15 +38,19 @@ class DatasetComparison:
 
 def differences(kind: str, count: int = 1, **values: Any) -> pd.DataFrame:
     """Make `count` rows of the table of differences."""
-    blank = {name: "" if dtype == "str" else np.nan for name, dtype in _COLUMNS.items()}
-    return pd.DataFrame(blank | values | {"kind": kind}, index=range(count)).astype(_COLUMNS)
+    values["kind"] = kind
+    columns = {
+        name: pd.Series(values.get(name, "" if dtype == "str" else None), range(count), dtype)
+        for name, dtype in _COLUMNS.items()
+    }
+    return pd.DataFrame(columns, copy=False)
 
 
 def compare_datasets(
     name: str,
     base: Side,
     other: Side,
-    wanted_keys: tuple[str, ...],
+    key_choices: list[Keys],
     tolerance: Tolerance,
     values_only: bool,
 ) -> DatasetComparison:
@@ -52,7 +58,7 @@ def compare_datasets(
     shared = [variable for variable in frames[0] if variable in frames[1]]
     columns = {variable: Column.align(variable, base.table, other.table) for variable in shared}
     notes: list[str] = []
-    keys, keys_from = _choose_keys(name, (base, other), shared, wanted_keys, notes)
+    keys, keys_from = _choose_keys(name, key_choices, shared, notes)
     records = _Records(columns, keys, len(frames[0]), len(frames[1]))
     parts = [differences("", 0), *_lone_variables(*frames)]
     if not values_only:
@@ -65,30 +71,15 @@ def compare_datasets(
         len(records.matching.base),
         keys,
         keys_from,
-        (*records.ambiguity(), *notes),
-        pd.concat(parts, ignore_index=True).assign(dataset=name).astype(_COLUMNS),
+        (*records.ambiguity(), *records.near_misses(), *records.lone_subjects(), *notes),
+        pd.concat(parts, ignore_index=True).assign(dataset=name),
     )
 
 
-def _choose_keys(
-    name: str,
-    sides: tuple[Side, Side],
-    shared: list[str],
-    wanted: tuple[str, ...],
-    notes: list[str],
-) -> tuple[tuple[str, ...], str]:
-    def candidates() -> Iterator[tuple[tuple[str, ...], str]]:
-        yield wanted, "--keys"
-        for side in sides:
-            try:
-                yield side.declared_keys(name), "define.xml"
-            except InputError as error:
-                notes.append(f"The define.xml beside {side.path}: {error.findings[0].message}")
-
-    for keys, source in candidates():
+def _choose_keys(name: str, choices: list[Keys], shared: list[str], notes: list[str]) -> Keys:
+    for keys, source in dict.fromkeys(choices):
         if absent := [key for key in keys if key not in shared]:
-            note = f"The keys of {source} were not used: a side lacks {', '.join(absent)}."
-            notes.extend([note] * (note not in notes))
+            notes.append(f"The keys of {source} were not used: a side lacks {', '.join(absent)}.")
         elif keys:
             return keys, source
     return structural_keys(name, shared), "the structure"
@@ -96,8 +87,8 @@ def _choose_keys(
 
 def _lone_variables(base: pd.DataFrame, other: pd.DataFrame) -> Iterator[pd.DataFrame]:
     for side, own, opposite in (("base", base, other), ("other", other, base)):
-        names = [name for name in own if name not in opposite]
-        yield differences(f"variable only in {side}", len(names), variable=names)
+        if names := [name for name in own if name not in opposite]:
+            yield differences(f"variable only in {side}", len(names), variable=names)
 
 
 def _attributes(
@@ -147,7 +138,10 @@ class _Records:
             ("other", places[places >= self._in_base], self._in_base),
         ):
             record = {f"{side}_record": own - first + 1}
-            yield differences(f"record only in {side}", len(own), keys=self._name(own), **record)
+            if len(own):
+                yield differences(
+                    f"record only in {side}", len(own), keys=self._name(own), **record
+                )
 
     def values(self, tolerance: Tolerance, notes: list[str]) -> Iterator[pd.DataFrame]:
         base, other = self.matching.base, self.matching.other
@@ -185,10 +179,28 @@ class _Records:
             f"of OTHER's, first at {self._name(places[:1])[0]}. {how}"
         ]
 
+    def near_misses(self) -> Iterator[str]:
+        """Point out a key that alone keeps records apart: it is often the value that changed."""
+        places = self.matching.unmatched
+        for key in self._keys:
+            if key not in _SUBJECT and len(self._keys) > 1:
+                rest = [self._columns[name] for name in self._keys if name != key]
+                if count := count_pairs(rest, places, self._in_base):
+                    yield f"Unpaired records that would pair if {key} were not a key: {count:,}."
+
+    def lone_subjects(self) -> Iterator[str]:
+        if "USUBJID" in self._columns and len(self.matching.unmatched):
+            base, other = np.split(self._columns["USUBJID"].codes, [self._in_base])
+            for side, own, opposite in (("BASE", base, other), ("OTHER", other, base)):
+                if count := len(np.setdiff1d(own, opposite)):
+                    yield f"Subjects only in {side}: {count:,}."
+
     def _name(self, places: np.ndarray) -> pd.Series:
         """Write records' keys as USUBJID=01, PARAMCD=PH, leaving out those without a value."""
         named = pd.Series("", index=range(len(places)), dtype="str")
         for key in self._keys:
+            if key == "STUDYID" and np.ptp(self._columns[key].codes) == 0:
+                continue
             shown = self._columns[key].show(places)
             named += (f", {key}=" + shown).where(shown != "", "")
         return named.str[2:]

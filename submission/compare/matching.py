@@ -76,6 +76,15 @@ def match(columns: Mapping[str, Column], keys: Sequence[str], in_base: int, tota
     return Matching(base, partner[base], np.flatnonzero(partner < 0), shared)
 
 
+def count_pairs(keys: Sequence[Column], rows: np.ndarray, in_base: int) -> int:
+    """Count the pairs that `rows` would form by these keys."""
+    group = np.zeros(len(rows), dtype=np.int64)
+    for key in keys:
+        group = _combined(group, key.codes[rows])
+    sides = (group[rows < in_base], group[rows >= in_base])
+    return int(np.minimum(*(np.bincount(side, minlength=len(rows)) for side in sides)).sum())
+
+
 def _likenesses(columns: Mapping[str, Column], rows: np.ndarray) -> Iterator[np.ndarray]:
     """Yield ever weaker things that two records may have in common, and last nothing."""
     if not len(rows):

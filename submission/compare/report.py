@@ -1,6 +1,7 @@
 """A comparison as text: the verdict, a line for each dataset, then the details."""
 
 import os
+import textwrap
 from collections.abc import Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING
 
@@ -13,6 +14,7 @@ if TYPE_CHECKING:
 
 EXAMPLES = 10
 _LONGEST_VALUE = 40
+_WIDTH = 98
 
 
 def write_report(comparison: "Comparison") -> str:
@@ -49,11 +51,12 @@ def _summary(comparison: "Comparison") -> Iterator[tuple[str, ...]]:
 def _details(dataset: DatasetComparison) -> Iterator[str]:
     by = f" by {', '.join(dataset.keys)} (from {dataset.keys_from})" if dataset.keys else ""
     yield f"{_counted(dataset.matched, 'record')} paired{by}."
-    yield from dataset.notes
+    for note in dataset.notes:
+        yield from _wrapped(note)
     found = dataset.differences
     for side in ("base", "other"):
         if names := found["variable"][found["kind"] == f"variable only in {side}"].tolist():
-            yield f"Variables only in {side.upper()}: {', '.join(names)}"
+            yield from _wrapped(f"Variables only in {side.upper()}: {', '.join(names)}")
     if len(attributes := found[found["kind"].isin(ATTRIBUTES)]):
         yield "Attributes that differ:"
         rows = [
@@ -96,6 +99,10 @@ def _contrast(base: str, other: str) -> list[str]:
         part = "..." * (start > 0) + value[start:end] + "..." * (len(value) > end)
         shown.append(f'"{part}"' if part != part.strip() else part or "(missing)")
     return shown
+
+
+def _wrapped(text: str) -> list[str]:
+    return textwrap.wrap(text, _WIDTH, subsequent_indent="    ", break_on_hyphens=False)
 
 
 def _indented(lines: Iterable[str], total: int = 0) -> Iterator[str]:

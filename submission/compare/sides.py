@@ -46,11 +46,19 @@ class Side:
     def has_labels(self) -> bool:
         return self.has_formats or any(column.label for column in self.table.columns.values())
 
-    def declared_keys(self, name: str) -> tuple[str, ...]:
-        """Return the keys that a define.xml beside the file gives; it may raise InputError."""
-        path = self.path.with_name("define.xml")
-        defined = read_define(path).datasets.get(name) if path.is_file() else None
-        return defined.keys if defined else ()
+
+def declared_keys(files: Files, notes: list[str]) -> dict[str, tuple[str, ...]]:
+    """Return each dataset's keys in the define.xml that lies beside its file."""
+    keys = {}
+    for path in sorted({file.with_name("define.xml") for file in files.values()}):
+        try:
+            datasets = read_define(path).datasets if path.is_file() else {}
+        except InputError as error:
+            notes.append(f"{path} gave no keys. {error.findings[0].message}")
+            continue
+        beside = (name for name, file in files.items() if file.parent == path.parent)
+        keys |= {name: datasets[name].keys for name in beside if name in datasets}
+    return keys
 
 
 def pair_files(base: Path, other: Path) -> tuple[Files, Files, list[str]]:

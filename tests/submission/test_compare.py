@@ -187,6 +187,17 @@ def test_a_package_against_a_folder_or_a_file(tmp_path):
     assert "not well-formed" in comparison.report()
 
 
+def test_the_report_names_a_key_that_keeps_records_apart(csv):
+    base = csv("a.csv", "STUDYID,USUBJID,PARAMCD,AVISIT\nS,A,PH,Day 8\nS,B,PH,Day 8")
+    other = csv("b.csv", "STUDYID,USUBJID,PARAMCD,AVISIT\nS,A,PH,DAY 8")
+    comparison = compare(base, other, keys=["STUDYID", "USUBJID", "PARAMCD", "AVISIT"])
+    assert comparison.datasets[0].notes[:2] == (
+        "Unpaired records that would pair if AVISIT were not a key: 1.",
+        "Subjects only in BASE: 1.",
+    )
+    assert rows(comparison, "keys")[0] == ("USUBJID=A, PARAMCD=PH, AVISIT=Day 8",)
+
+
 def test_a_dataset_without_records(csv):
     empty, full = csv("a.csv", "USUBJID,X"), csv("b.csv", "USUBJID,X\nA,1")
     assert compare(empty, empty).report().endswith("No differences.\n")
