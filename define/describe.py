@@ -82,6 +82,11 @@ def codelists(datasets: Sequence[Dataset]) -> list[Codelist]:
     return list(dict.fromkeys(filter(None, found)))
 
 
+def is_decoded(codelist: Codelist) -> bool:
+    """Whether any meaning says more than its code does."""
+    return any(t.meaning.casefold() not in ("", t.code.casefold()) for t in codelist.terms)
+
+
 def dictionary_version(codelist: Codelist) -> str:
     return f"version {codelist.version}" if codelist.version else "version not stated"
 

@@ -8,6 +8,7 @@ from define import describe
 from define.describe import listed
 from define.guide.outline import Outline
 from define.pdf import Cell, Row
+from define.text import code_point
 from sdtm_in.findings import Finding, InputError, nearest
 
 
@@ -35,8 +36,10 @@ def processing(guide: Outline, study: Study) -> None:
         )
     if replacements := study.spec.output.replace:
         guide.section("Replaced Characters", "In values and labels, this text was replaced.")
-        pairs = [(old, new or "(removed)") for old, new in replacements.items()]
-        guide.grid(("Text in the source", "Text as submitted"), pairs)
+        rows = [
+            (old, " ".join(map(code_point, old)), f'"{new}"') for old, new in replacements.items()
+        ]
+        guide.grid(("Text in the source", "Its characters", "Text as submitted"), rows)
 
 
 def _sources(dataset: Dataset) -> Iterator[tuple[str, str]]:

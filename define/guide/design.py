@@ -25,6 +25,7 @@ _ACRONYMS = {
     "SDTM": "Study Data Tabulation Model",
 }
 _TREATMENT = re.compile(r"(ACT)?ARM|TRT(\d\d)?[PA]|TRTSEQ[PA]")
+_PLANNED = re.compile(r"TRT\d\dP")
 _NO_ARM = "No arm"
 
 
@@ -87,7 +88,7 @@ def protocol(guide: Outline, study: Study) -> None:
 
 def _design(study: Study) -> str:
     adsl = study["ADSL"]
-    periods = [name for name in adsl if re.fullmatch(r"TRT\d\dP", name)]
+    periods = list(filter(_PLANNED.fullmatch, adsl))
     text = f"ADSL has {describe.counted(len(adsl), 'subject')}"
     if "SITEID" in adsl:
         text += f" from {describe.counted(adsl['SITEID'].nunique(), 'site')}"
@@ -145,14 +146,15 @@ def _treatment_variables(guide: Outline, study: Study) -> None:
 
 
 def _departures(adsl: pd.DataFrame) -> str:
-    """Say how often the treatment received is not the one planned."""
-    pairs = [(n, f"{n[:-1]}A") for n in adsl if re.fullmatch(r"TRT\d\dP", n)]
-    differs = [(adsl[a] != "") & (adsl[a] != adsl[p]) for p, a in pairs if a in adsl]
-    if not differs:
-        return ""
-    count = int(pd.concat(differs, axis=1).any(axis=1).sum())
-    subjects = describe.counted(count, "subject") if count else "No subject"
-    return f"{subjects} received a treatment other than the planned one."
+    """Say how often each actual treatment, where there is one, is not the planned one."""
+    periods = filter(_PLANNED.fullmatch, adsl)
+    sentences = []
+    for planned, actual in (("ARM", "ACTARM"), *((name, f"{name[:-1]}A") for name in periods)):
+        if planned in adsl and actual in adsl:
+            count = int(((adsl[actual] != "") & (adsl[actual] != adsl[planned])).sum())
+            subjects = describe.counted(count, "subject") if count else "no subject"
+            sentences.append(f"{actual} is filled and differs from {planned} for {subjects}.")
+    return " ".join(sentences)
 
 
 def _populations(guide: Outline, study: Study) -> None:
@@ -194,4 +196,6 @@ def _policies(guide: Outline, study: Study) -> None:
         (topic, ", ".join(dict.fromkeys(names)), choice)
         for (topic, choice), names in datasets.items()
     ]
+    topics = [policy.topic for policy in study.policies]
+    rows.sort(key=lambda row: topics.index(row[0]))
     guide.grid(("Topic", "Datasets", "Choice"), rows, widths=(1.3, 1, 3.6))

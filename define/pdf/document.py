@@ -170,6 +170,8 @@ class Document:
                 self._row(boxes, done, done + room)
                 done += room
                 turn()
+                if len(boxes) > 1 and len(boxes[0].lines) == 1:  # say whose row goes on
+                    self._draw(boxes[0], boxes[0].lines)
             self._row(boxes, done, depth)
         self._close(footer)
         self._y -= 1.5 * _GAP
@@ -267,17 +269,20 @@ class Document:
         return boxes
 
     def _row(self, boxes: list[_Box], start: int, stop: int) -> None:
-        texts = self._pages[-1].texts
-        for lines, x, width, shift, cell in boxes:
-            if cell.anchor and start == 0:
-                self._pages[-1].anchors[cell.anchor] = self._y + _PAD
-            y = self._y - _SMALL - _PAD / 2
-            for line in lines[start:stop]:
-                if line:
-                    offset = shift * (width - measure(line, _SMALL, cell.bold)) if shift else 0
-                    texts.append(Text(x + offset, y, line, _SMALL, cell.bold, cell.link))
-                y -= _LINE
+        for box in boxes:
+            if box.cell.anchor and start == 0:
+                self._pages[-1].anchors[box.cell.anchor] = self._y + _PAD
+            self._draw(box, box.lines[start:stop])
         self._y -= (stop - start) * _LINE + _PAD
+
+    def _draw(self, box: _Box, lines: Sequence[str]) -> None:
+        _, x, width, shift, cell = box
+        y = self._y - _SMALL - _PAD / 2
+        for line in lines:
+            if line:
+                left = x + shift * (width - measure(line, _SMALL, cell.bold)) if shift else x
+                self._pages[-1].texts.append(Text(left, y, line, _SMALL, cell.bold, cell.link))
+            y -= _LINE
 
     def _open(self, header: list[list[_Box]]) -> None:
         self._rule()

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from adam import standards
 from adam.analyses.results import Check
 from adam.metadata import Codelist, Term, Variable
+from define.describe import is_decoded
 from define.xml.elements import Element, document_ref, element, item_oid, translated, yes
 
 _NO_VERSION = "The version of the dictionary is not stated."
@@ -101,7 +102,7 @@ def _items(codelist: Codelist, variable: str) -> list[Element]:
         return [
             element("ExternalCodeList", Dictionary=codelist.dictionary, Version=codelist.version)
         ]
-    decoded = any(term.meaning not in ("", term.code) for term in codelist.terms)
+    decoded = is_decoded(codelist)
     return [
         element(
             "CodeListItem" if decoded else "EnumeratedItem",

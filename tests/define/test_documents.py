@@ -39,7 +39,8 @@ def guide(study, tmp_path, created, pdf_pages):
 
 
 def section(pages, name):
-    return " ".join(page for page in pages[1:] if page.startswith(f"{name}: "))
+    parts = re.split(r"\b(?=(?:AD[A-Z]+|SUMMARY): )", " ".join(pages[1:]))
+    return " ".join(part for part in parts if part.startswith(f"{name}: "))
 
 
 def test_every_variable_is_in_its_datasets_section(study, codes):
@@ -55,6 +56,7 @@ def test_codes_have_their_meanings_and_variables_their_derivations(codes):
     assert "TRTSDT First Dose Date The first dose." in section(pages, "ADSL")
     assert "0 = Non-responder; 1 = Responder 1 if the pH fell." in section(pages, "ADEFF")
     assert "Where PARAMCD is CELLS or MORE The count of cells." in section(pages, "ADEFF")
+    assert "PARAMCD PARAM PH pH CELLS Cells" in section(pages, "ADEFF")
     assert "MedDRA, version not stated Copied from AE.AEDECOD." in section(pages, "ADAE")
     assert "no transport file" in section(pages, "ADMH")
 
@@ -75,6 +77,7 @@ def test_a_twin_says_how_it_differs_and_links_to_the_rest(codes):
     assert "defined as in ADEFF, except for DTYPE." in twin
     assert "As ADEFF.AVISIT." in twin and "closest" not in twin
     assert "For each parameter, as ADEFF.AVAL." in twin and "acidity" not in twin
+    assert "See the parameters of ADEFF." in twin and "More cells" not in twin
     assert "LOCF on a carried record." in twin
 
 
@@ -105,7 +108,7 @@ def test_the_guide_is_filled_from_the_study(guide):
     text = guide()
     for expected in (
         "MedDRA Not stated",
-        "1 subject received a treatment other than the planned one.",
+        "TRT01A is filled and differs from TRT01P for 1 subject.",
         "Test Ref No arm Total All subjects in ADSL 2 1 1 4 Per-Protocol (PPROTFL = Y) 1 1 0 2",
         "Out, A: Never treated 0 0 1 1 Out, B: Major deviation 1 0 0 1",
         "Ties ADEFF The later record.",

@@ -28,7 +28,7 @@ def awkward(path, created, landscape=False):
     document.figure(picture.getvalue(), 2000, 2000)
     document.table(
         [("", Cell("Both", span=2, align="center")), ("Name", "Method", "N")],
-        [("X" * 400, LONG_METHOD, "1"), *[("a", Cell("b", indent=2), "22")] * 80],
+        [("X" * 400, "", ""), ("LONG", LONG_METHOD, "1"), *[("a", Cell("b", indent=2), "22")] * 80],
         align=("left", "left", "right"),
         continued="Methods (continued)",
         notes=["A footnote."],
@@ -83,7 +83,7 @@ def test_a_cell_longer_than_a_page_is_whole_under_a_repeated_head(tmp_path, crea
     assert [
         w for page in pages for w in page.split() if w.startswith("word")
     ] == LONG_METHOD.split()
-    assert all("Name Method N" in page and "A footnote." in page for page in pages)
+    assert all("Name Method N" in p and "LONG word" in p and "A footnote." in p for p in pages)
     assert ["Methods (continued)" in page for page in pages[:2]] == [False, True]
 
 
