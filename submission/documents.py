@@ -37,8 +37,8 @@ class Documents:
         widths = {name: text_widths(dataset.frame) for name, dataset in study.datasets.items()}
         xml, stylesheet = define.write_define(study, folder / self._adam, widths, created)
         define.write_html(xml, DEFINE_PAGE.under(folder))
-        codes = self._definition("codes.pdf", "Each variable's codes, their meanings, its method.")
-        contents = self._definition("contents.pdf", "This list of files.")
+        codes = self._definition("codes.pdf", "The codes and derivation of every variable.")
+        contents = self._definition("contents.pdf", "The submitted files, each with a description.")
         entries = [
             self._definition(xml.name, "Definition of the ADaM datasets, in Define-XML 2.1."),
             self._definition(stylesheet.name, "Stylesheet that displays define.xml."),

@@ -1,6 +1,5 @@
 """The SDTM side of the package: the input as transport files, TS, and the user's documents."""
 
-import dataclasses
 import shutil
 from pathlib import Path
 
@@ -13,7 +12,6 @@ from sdtm_in.table import ColumnInfo, Table
 from submission import layout
 from submission.datasets import TransportFile, file_name
 from submission.layout import Entry
-from submission.transport import text_widths
 
 DEFINITION = "data-tabulation-data-definition"
 DOCUMENTS = {
@@ -48,7 +46,7 @@ def sdtm_files(study: Study) -> tuple[list[TransportFile], list[Finding]]:
                 f"SDTM {name}: {table.label}." if table.label else f"SDTM {name}.",
                 "data-tabulation-dataset-sdtm",
             ),
-            _sized(table, described=study.sdtm.define is not None),
+            table,
         )
         for name, table in sorted(tables.items())
     ]
@@ -83,18 +81,6 @@ def copy_user_documents(study: Study, folder: Path) -> list[Entry]:
     for entry, source in documents.items():
         shutil.copyfile(source, entry.under(folder))
     return list(documents)
-
-
-def _sized(table: Table, described: bool) -> Table:
-    """Make text widths minimal, unless a define.xml of the user's describes the stated ones."""
-    needed = text_widths(table.frame) if described else {}
-    columns = {
-        name: dataclasses.replace(
-            info, length=max(info.length or 0, needed[name]) if name in needed else None
-        )
-        for name, info in table.columns.items()
-    }
-    return dataclasses.replace(table, columns=columns)
 
 
 def _first_consent(dm: pd.DataFrame) -> str:

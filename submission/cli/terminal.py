@@ -40,7 +40,7 @@ def show_findings(findings: Iterable[Finding], stderr: bool = False) -> None:
 
 def describe(finding: Finding, brief: bool = False) -> Text:
     if brief:
-        file = "" if finding.dataset else finding.file
+        file = "" if finding.dataset else finding.file.rpartition("/")[2]
         finding = replace(finding, file=file, records=(), remedy="")
     word = status(finding)
     reason = f"\n  Accepted because: {finding.accepted}" if finding.accepted else ""

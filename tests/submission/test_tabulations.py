@@ -1,12 +1,8 @@
-from datetime import datetime
 
-import pandas as pd
 import pytest
 
 import adam
-from sdtm_in.table import ColumnInfo, Table
 from submission.tabulations import sdtm_files, user_documents
-from submission.transport import write_xpt
 
 
 def tables(spec):
@@ -42,17 +38,11 @@ def test_the_user_s_ts_is_submitted_as_it_is(small_study):
     assert (found["TS"].frame["TSVAL"].tolist(), codes) == (["2014-12-01"], [])
 
 
-def test_a_define_xml_brings_the_files_it_links_and_keeps_the_stated_widths(small_study):
+def test_a_define_xml_brings_the_files_it_links_and_no_other(small_study):
     spec = small_study()
     sdtm = spec.parent / "sdtm"
-    frame = pd.DataFrame({"STUDYID": ["T1"], "USUBJID": "T1-01", "COSEQ": 1.0, "COVAL": "Fine"})
-    comments = Table("CO", frame, columns={"COVAL": ColumnInfo("Comment", length=30)})
-    write_xpt(sdtm / "co.xpt", comments, datetime(2020, 1, 1))
-    assert tables(spec)[0]["CO"].columns["COVAL"].length is None
-
     (sdtm / "define.xml").write_text("<?xml-stylesheet href='View.xsl'?><a href=\"../x.pdf\"/>")
     for name in ("View.xsl", "unlinked.xsl", "budget.pdf", "../x.pdf"):
         (sdtm / name).touch()
-    assert tables(spec)[0]["CO"].columns["COVAL"].length == 30
     copied = user_documents(adam.build(spec))
     assert sorted(entry.path.name for entry in copied) == ["View.xsl", "define.xml"]
