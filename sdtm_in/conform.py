@@ -4,9 +4,21 @@ from dataclasses import replace
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from sdtm_in import dates, numbers, standard
-from sdtm_in.columns import blank, cleared, is_among, is_missing, is_text, numbers_as_text, trimmed
+from sdtm_in.columns import (
+    blank,
+    cleared,
+    is_among,
+    is_missing,
+    is_text,
+    mask,
+    numbers_as_text,
+    text_bytes,
+    trimmed,
+)
+from sdtm_in.iso8601 import parse_duration
 from sdtm_in.missing import clear_markers
 from sdtm_in.source import Source
 from sdtm_in.table import ColumnInfo, ReadOptions
@@ -62,21 +74,52 @@ def conform(source: Source, options: ReadOptions) -> None:
     else:
         assign_types(source, options)
     for name in source.columns:
-        known = standard.variable(name, source.name)
-        if standard.is_date(name):
-            if not is_text(source.columns[name]):
-                dates.numbers_to_dates(source, name)
-            dates.convert_to_iso(source, name, options.date_order)
-        elif known and known.numeric == is_text(source.columns[name]):
-            _change_type(source, name, known.numeric)
+        _conform_column(source, name, options)
+    if {"QNAM", "QVAL"} <= source.columns.keys():
+        _convert_qualifier_dates(source, options)
+
+
+def _conform_column(source: Source, name: str, options: ReadOptions) -> None:
+    known = standard.variable(name, source.name)
+    if standard.is_date(name):
         if not is_text(source.columns[name]):
-            _refuse_infinity(source, name)
-        info = source.info.get(name, ColumnInfo())
-        if is_text(source.columns[name]) or known:
-            info = replace(info, format="")
-        source.info[name] = replace(
-            info, label=info.label.strip() or (known.label if known else "")
-        )
+            dates.numbers_to_dates(source, name)
+        dates.convert_to_iso(source, name, options.date_order)
+    elif known and known.numeric == is_text(source.columns[name]):
+        _change_type(source, name, known.numeric)
+    info = source.info.get(name, ColumnInfo())
+    if is_text(source.columns[name]):
+        _check_text(source, name)
+    else:
+        _refuse_infinity(source, name)
+    source.info[name] = ColumnInfo(
+        info.label.strip() or (known.label if known else ""),
+        "" if known or is_text(source.columns[name]) else info.format,
+        info.length,
+    )
+
+
+def _convert_qualifier_dates(source: Source, options: ReadOptions) -> None:
+    is_date = mask(pc.ends_with(source.columns["QNAM"], "DTC"))
+    if is_date.any():
+        dated = replace(source, columns=dict(source.columns))  # shares the findings
+        dated.keep(np.flatnonzero(is_date))
+        dates.convert_to_iso(dated, "QVAL", options.date_order)
+        values = pc.replace_with_mask(source.columns["QVAL"], is_date, dated.columns["QVAL"])
+        source.columns["QVAL"] = values
+
+
+def _check_text(source: Source, name: str) -> None:
+    column = source.columns[name]
+    if text_bytes(column).min(initial=32) < 32:
+        message = "These values hold a line break, a tab or another control character."
+        where = mask(pc.match_substring_regex(column, r"[\x00-\x1f]"))
+        source.report("input-control-character", "warning", message, "Remove it.", name, where)
+    if name.endswith("ELTM"):
+        message = "These values are not elapsed times in ISO 8601."
+        remedy = "Write them as PT30M, PT1H30M or -PT15M."
+        where = np.isnan(parse_duration(column)) & ~is_missing(column)
+        source.report("input-invalid-duration", "warning", message, remedy, name, where)
 
 
 def _is_code(name: str) -> bool:

@@ -17,6 +17,8 @@ _SUPP_KEY = ("USUBJID", "POOLID", "IDVAR", "IDVARVAL", "QNAM")
 
 def is_sdtm(source: Source) -> bool:
     """Tell SDTM from a list of sites or an analysis dataset that lies beside it."""
+    if not source.columns:
+        return False
     if re.fullmatch(r"AD[A-Z0-9]{1,6}", source.name) and (
         "DOMAIN" not in source.columns or not {"TRTA", "TRTP", "SAFFL"}.isdisjoint(source.columns)
     ):
@@ -44,13 +46,17 @@ def identify(source: Source) -> list[Source]:
             "input-domain",
             "error",
             f"The file is mostly {source.name}, but these records say otherwise.",
-            "Keep one domain in each file.",
+            "Correct DOMAIN, or move the records to a file of their own.",
             "DOMAIN",
             ~is_among(pc.utf8_upper(source.columns["DOMAIN"]), [source.name, ""]),
         )
     elif standard.dataset_label(named) and not named.startswith((source.name, "SUPPQUAL")):
         message = f"The file is named as {named}, but its records are {source.name}."
         source.report("input-domain", "error", message, "Check that the right file was sent.")
+    elif not (stated or len(source.name) == 2 or standard.dataset_label(source.name)):
+        message = f"The file is no SDTM domain; it was read as a dataset called {source.name}."
+        remedy = "Move it out of the folder unless it is to be submitted with the SDTM."
+        source.report("input-not-a-domain", "warning", message, remedy)
     return [source]
 
 

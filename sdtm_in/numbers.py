@@ -63,7 +63,8 @@ def parse_numbers(column: pa.Array, notation: Notation) -> tuple[np.ndarray, np.
     readable = matches(values, _plain(notation.mark))
     missing = is_among(values, _SAS_MISSING)
     if not (readable | missing).all():
-        readable |= matches(values, _grouped(notation.mark)) & bool(notation.stated)
+        plainly = ~matches(values, _EITHER_WAY) | notation.stated
+        readable |= matches(values, _grouped(notation.mark)) & plainly
     if not notation.certain:
         readable &= ~matches(values, _EITHER_WAY)
     digits = pc.replace_substring_regex(values, f"[{_OTHER[notation.mark]}]|{_SPACE}", "")

@@ -7,7 +7,7 @@ from pathlib import Path
 from sdtm_in import checks, domains, standard, supp
 from sdtm_in.conform import assign_types, check_formats, conform
 from sdtm_in.findings import EXAMPLES_SHOWN, Finding, InputError
-from sdtm_in.formats import is_data_file, read_file, stem
+from sdtm_in.formats import is_data_file, name_after_file, read_file, stem
 from sdtm_in.source import Source, refusal
 from sdtm_in.table import ReadOptions, Sdtm, Table
 
@@ -47,7 +47,7 @@ def read_sdtm(folder: str | Path, options: ReadOptions = _DEFAULTS) -> Sdtm:
     entries = _entries(folder)
     files = list_data_files(folder)
     define = next((path for path in entries if path.name.lower() == "define.xml"), None)
-    unused = [path.name for path in entries if path not in files and path != define]
+    unused = [path for path in entries if path not in files and path != define]
     parts, foreign, failures = _read_files(files, options)
     sources = {name: domains.join(parts.pop(name)) for name in sorted(parts)}
     for source in sources.values():
@@ -76,7 +76,7 @@ def read_sdtm(folder: str | Path, options: ReadOptions = _DEFAULTS) -> Sdtm:
         },
         tables,
         define,
-        (*findings, *map(_not_read, sorted(unused + foreign))),
+        (*findings, *foreign, *map(_not_read, unused)),
     )
 
 
@@ -91,10 +91,10 @@ def _entries(folder: Path) -> list[Path]:
 
 def _read_files(
     files: list[Path], options: ReadOptions
-) -> tuple[dict[str, list[Source]], list[str], list[Finding]]:
-    """Return the SDTM datasets by domain, the places of the others, and why any file failed."""
+) -> tuple[dict[str, list[Source]], list[Finding], list[Finding]]:
+    """Return the SDTM datasets by domain, a finding for each other one, and why any file failed."""
     parts = defaultdict(list)
-    foreign: list[str] = []
+    foreign: list[Finding] = []
     failures: list[Finding] = []
     for path in files:
         try:
@@ -102,9 +102,11 @@ def _read_files(
         except InputError as error:
             failures += error.findings
             continue
+        if len(found) == 1:
+            name_after_file(found[0])
         for source in found:
             if not domains.is_sdtm(source):
-                foreign += source.places
+                foreign.append(_not_sdtm(source))
                 continue
             for part in domains.identify(source):
                 conform(part, options)
@@ -151,10 +153,15 @@ def _no_dm(folder: Path, dm: Source | None, entries: list[Path]) -> Finding:
     )
 
 
-def _not_read(place: str) -> Finding:
-    message = "This was left out: it is not an SDTM dataset in a format that can be read."
-    path = Path(place)
+def _not_sdtm(source: Source) -> Finding:
+    message = "This was left out: it is analysis data, or has neither STUDYID nor USUBJID."
+    remedy = "If it is SDTM, correct its variable names; if not, move it elsewhere."
+    return Finding("input-not-sdtm", "warning", message, remedy, source.places[0])
+
+
+def _not_read(path: Path) -> Finding:
+    message = "This was left out: it is not a data file in a format that can be read."
     if standard.dataset_label(stem(path)) or path.suffix.lower() in _OTHER_DATA:
         remedy = "If it holds records that are needed, unpack or convert it."
-        return Finding("input-not-read", "warning", message, remedy, place)
-    return Finding("input-not-read", "note", message, file=place)
+        return Finding("input-not-read", "warning", message, remedy, path.name)
+    return Finding("input-not-read", "note", message, file=path.name)

@@ -19,7 +19,7 @@ def _rows(name: str) -> list[list[str]]:
 
 @cache
 def _datasets() -> dict[str, str]:
-    return {name: label for name, label in _rows("standard_datasets.csv")}  # noqa: C416
+    return {row[0]: row[1] for row in _rows("standard_datasets.csv")}
 
 
 @cache

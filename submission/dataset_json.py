@@ -59,7 +59,7 @@ def _values(dataset: Dataset, variable: Variable) -> list[Any]:
         values = np.datetime_as_string(series.to_numpy(), "D" if variable.type == "date" else "s")
     else:
         values = _numbers(dataset, variable, series)
-    return list(np.where(series.isna(), None, values).tolist())
+    return list(np.where(series.isna(), np.array(None), values).tolist())
 
 
 def _numbers(dataset: Dataset, variable: Variable, series: pd.Series) -> np.ndarray:

@@ -158,7 +158,7 @@ def _value_problems(table: Table, column: _Column) -> Iterator[Finding]:
     too_long = mask(pc.greater(pc.binary_length(column.values), limit))
     if too_long.any():
         message = f"These values are longer than the {limit} bytes that fit."
-        is_ascii = text_bytes(column.values.filter(too_long)).max() < 128
+        is_ascii = text_bytes(pc.filter(column.values, too_long)).max() < 128
         yield problem("value", too_long, message, _shorten(is_ascii))
     elif column.length > MAX_TEXT_BYTES:
         message = f"The variable's length is {column.length} bytes; {MAX_TEXT_BYTES} fit."

@@ -67,9 +67,16 @@ def read_file(path: Path, options: ReadOptions) -> list[Source]:
         raise refusal("input-format", path.name, message, f"Use {', '.join(_READERS)}.")
     _check_signature(raw, reader, path)
     sources: list[Source] = import_module(f"{__name__}.{reader}").read(raw, path, options)
-    if len(sources) == 1 and not (reader == "workbook" and standard.dataset_label(sources[0].name)):
-        sources[0].name = sources[0].name if reader == "transport" else stem(path)
+    if len(sources) == 1 and reader != "transport":
+        name_after_file(sources[0])
     return sources
+
+
+def name_after_file(source: Source) -> None:
+    """Name a file's only dataset as the file, unless just its sheet or member has a known name."""
+    name = stem(source.paths[0])
+    if standard.dataset_label(name) or not standard.dataset_label(source.name):
+        source.name = name
 
 
 def _contents(path: Path) -> bytes:

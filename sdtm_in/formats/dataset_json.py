@@ -21,7 +21,15 @@ _FORMATS = {"date": "DATE9.", "datetime": "DATETIME20.", "time": "TIME8."}
 
 def read(raw: bytes, path: Path, options: ReadOptions) -> list[Source]:
     text, findings = decode_file(raw, path.name, options.encoding)
-    head, rows = _parse(text, path.name)
+    try:
+        source = _source(*_parse(text, path.name), path)
+    except (UnicodeEncodeError, OverflowError):
+        raise damaged(path.name, "it holds half a character or an impossible number") from None
+    source.findings += findings
+    return [source]
+
+
+def _source(head: dict[str, Any], rows: list[list[Any]], path: Path) -> Source:
     described = head["columns"]
     names = upper_names(path.name, [column["name"] for column in described])
     cells = list(zip(*rows, strict=True)) or [()] * len(names)
@@ -34,7 +42,6 @@ def read(raw: bytes, path: Path, options: ReadOptions) -> list[Source]:
             for name, column, values in zip(names, described, cells, strict=True)
         },
         label=str(head.get("label") or ""),
-        findings=findings,
     )
     for name, column in zip(names, described, strict=True):
         kind, form = str(column.get("dataType")), str(column.get("displayFormat") or "")
@@ -47,7 +54,7 @@ def read(raw: bytes, path: Path, options: ReadOptions) -> list[Source]:
         source.info[name] = ColumnInfo(
             str(column.get("label") or ""), form, length if isinstance(length, int) else None
         )
-    return [source]
+    return source
 
 
 def _parse(text: str, file: str) -> tuple[dict[str, Any], list[list[Any]]]:

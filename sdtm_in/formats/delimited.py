@@ -52,6 +52,10 @@ def read(raw: bytes, path: Path, options: ReadOptions) -> list[Source]:
     source = grid.assemble(header, [trimmed(cell) for cell in cells], lines, path, file, "line")
     source.delimiter = delimiter
     source.findings += findings
+    if width > len(header.names):
+        message = "Every record ends with an empty value that has no column name; it was left out."
+        remedy = f"Check that no value was split at {_DELIMITERS[delimiter]} for want of quotes."
+        source.report("input-surplus-column", "warning", message, remedy)
     return [source]
 
 
@@ -84,8 +88,9 @@ def _find_delimiter(text: str) -> str:
 def _check_quotes(text: str, delimiter: str, file: str) -> str:
     """Refuse an unbalanced quotation mark, and drop the spaces around quoted values."""
     inside = f"[^{re.escape(delimiter)}\\n]"
-    if ' "' in text or '" ' in text:
-        text = re.sub(rf"(?<!{inside}) *+({_QUOTED}) *+(?!{inside})", r"\1", text)
+    spaces = _SPACES.replace(delimiter, "")
+    if any(f'{space}"' in text or f'"{space}' in text for space in spaces):
+        text = re.sub(rf"(?<!{inside})[{spaces}]*+({_QUOTED})[{spaces}]*+(?!{inside})", r"\1", text)
     sound = re.match(rf'(?:[^"]++|(?<={inside})"|{_QUOTED}(?!{inside}))*+', text)
     if sound and sound.end() < len(text):
         start = quoted(text[sound.end() + 1 : sound.end() + 41].partition("\n")[0])

@@ -15,6 +15,7 @@ _MARKS = (
 )
 # Accented letters and punctuation in UTF-8, which would be nonsense in Windows-1252.
 _UTF8_CHARACTER = re.compile(rb"[\xc2\xc3][\x80-\xbf]|\xe2[\x80-\xbf]{2}")
+_NOT_WESTERN = re.compile(rb"[\x80-\x9f\xa1-\xff]{4}")
 _REMEDY = "Save the file as UTF-8, or name its encoding in the study file: input: {encoding: ...}."
 
 
@@ -39,6 +40,9 @@ def decode(raw: bytes, file: str, stated: str | None) -> tuple[str, list[Finding
         return _decode(raw, stated, file), []
     if _UTF8_CHARACTER.search(raw):
         message = f"The text is partly UTF-8 and partly not, as in {context}."
+        raise refusal("input-encoding", file, message, _REMEDY)
+    if _NOT_WESTERN.search(raw):
+        message = f"The text is neither UTF-8 nor in a western alphabet, as in {context}."
         raise refusal("input-encoding", file, message, _REMEDY)
     text = _decode(raw, "windows-1252", file)
     words = sorted({word for word in re.split(r"[\x00- ,;\"]+", text) if not word.isascii()})

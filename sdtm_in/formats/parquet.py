@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 from pyarrow import parquet
 
 from sdtm_in.columns import as_text
@@ -44,7 +45,7 @@ def _convert(column: pa.Array, name: str, file: str) -> tuple[pa.Array, str]:
         return pa.array(_floats(days) + SAS_EPOCH_DAYS), "DATE9."
     if types.is_timestamp(kind):
         if kind.tz not in (None, "UTC"):
-            column = pa.compute.local_timestamp(column)
+            column = pc.local_timestamp(column)
         seconds = _floats(column.cast(pa.int64())) / _PER_SECOND[kind.unit]
         return pa.array(seconds + SAS_EPOCH_DAYS * 86400), "DATETIME20."
     if types.is_time(kind):

@@ -196,9 +196,9 @@ def _rows(body: np.ndarray, variables: list[_Variable], file: str) -> np.ndarray
     rows = body[: count * width].reshape(count, width)
     numeric = [variable.numeric for variable in variables]
     # Zero bytes are a real row if all variables are numbers; blanks can be one if all are text.
-    padding = b" " if all(numeric) else b" \0"
+    padding = [b" " * width] if all(numeric) else [b" " * width, bytes(width)]
     fewest = 0 if any(numeric) else max((len(body) - CARD) // width + 1, 0)
-    while count > fewest and not rows[count - 1].tobytes().strip(padding):
+    while count > fewest and rows[count - 1].tobytes() in padding:
         count -= 1
     return rows[:count]
 
