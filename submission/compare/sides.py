@@ -49,7 +49,7 @@ class Side:
 
 def declared_keys(files: Files, notes: list[str]) -> dict[str, tuple[str, ...]]:
     """Return each dataset's keys in the define.xml that lies beside its file."""
-    keys = {}
+    keys: dict[str, tuple[str, ...]] = {}
     for path in sorted({file.with_name("define.xml") for file in files.values()}):
         try:
             datasets = read_define(path).datasets if path.is_file() else {}
