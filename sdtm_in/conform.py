@@ -39,7 +39,7 @@ def assign_types(source: Source, options: ReadOptions) -> None:
     inferred = [
         name
         for name in text
-        if not (known[name] or standard.is_date(name) or _is_code(name))
+        if not (known[name] or standard.is_date(name) or name.endswith(_CODES))
         and numbers.look_like_numbers(source.columns[name], notation)
     ]
     for name in inferred:
@@ -120,10 +120,6 @@ def _check_text(source: Source, name: str) -> None:
         remedy = "Write them as PT30M, PT1H30M or -PT15M."
         where = np.isnan(parse_duration(column)) & ~is_missing(column)
         source.report("input-invalid-duration", "warning", message, remedy, name, where)
-
-
-def _is_code(name: str) -> bool:
-    return name.endswith(_CODES) or name.startswith(("TSVAL", "COVAL"))
 
 
 def _change_type(source: Source, name: str, numeric: bool) -> None:

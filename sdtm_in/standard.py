@@ -40,6 +40,8 @@ def variable(name: str, domain: str = "") -> StandardVariable | None:
     known = _variables()
     if name in known:
         return known[name]
+    if name[:5] in ("COVAL", "TSVAL") and name[5:].isdigit():  # where long text goes on
+        return StandardVariable(f"{known[name[:5]].label} {name[5:]}", numeric=False)
     if name[:2] == domain[:2] or name[:2] in _datasets():
         return known.get(f"--{name[2:]}")
     return None
