@@ -27,7 +27,7 @@ _MISSING = "Missing values are left out."
 _NOT_POSITIVE = "Values that are missing or not above 0 are left out."
 
 
-def describe_method(spec: Analysis) -> str:
+def describe_method(spec: Analysis, by: str) -> str:
     match spec:
         case Summary():
             return (
@@ -47,7 +47,7 @@ def describe_method(spec: Analysis) -> str:
         case Bioequivalence():
             return _bioequivalence(spec)
         case Anova() | Mixed():
-            return _model(spec)
+            return _model(spec, by)
         case SignedRank():
             return (
                 f"Wilcoxon's signed-rank test of the differences in {spec.variable}, two-sided. "
@@ -80,7 +80,7 @@ def describe_criterion(spec: Analysis) -> str:
         "Parameters, time points and comparisons are tested in the order given, and none passes "
         "after one that does not."
         if spec.sequential
-        else "There is no adjustment for multiplicity."
+        else "P-values and intervals are not adjusted for multiplicity."
     )
     return f"A comparison passes if {rule}. {multiplicity}"
 
@@ -150,12 +150,12 @@ def _bioequivalence(spec: Bioequivalence) -> str:
     )
 
 
-def _model(spec: Anova | Mixed) -> str:
+def _model(spec: Anova | Mixed, by: str) -> str:
     logged = spec.scale == "log"
     response = f"ln({spec.variable})" if logged else spec.variable
-    effects = ["group", *spec.factors, *(f"group by {name}" for name in spec.interactions)]
-    model = f"{response} with the categorical fixed effects {', '.join(effects)}"
-    model += f" and the covariates {', '.join(spec.covariates)}" if spec.covariates else ""
+    effects = [by, *spec.factors, *(f"{by} by {name}" for name in spec.interactions)]
+    model = f"{response} with categorical fixed effects ({', '.join(effects)})"
+    model += f" and covariates ({', '.join(spec.covariates)})" if spec.covariates else ""
     if spec.kind == "mixed":
         opening = (
             f"A mixed model of {model}, and a random intercept for each subject, fitted by REML. "
@@ -169,6 +169,6 @@ def _model(spec: Anova | Mixed) -> str:
     back = "Means and differences are back-transformed to geometric means and ratios. "
     return (
         f"{opening} Least-squares means weight each factor's levels equally{covariates}. They "
-        f"and their differences have a {_level(spec)}; p-values are two-sided and unadjusted. "
+        f"and their differences have a {_level(spec)}; p-values are two-sided. "
         f"{back + _NOT_POSITIVE if logged else _MISSING}"
     )

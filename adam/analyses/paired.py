@@ -44,8 +44,13 @@ def count_multiples(records: Records, spec: PairedRatio, sheet: Sheet) -> None:
 
 def paired_values(cell: Cell, pair: tuple[str, str]) -> tuple[Floats, Floats]:
     """Return the two values of each subject who has both, averaging any repeats."""
-    means = cell.frame.groupby(["USUBJID", "group"]).value.mean().unstack()
-    first, second = means.reindex(columns=list(pair)).dropna().to_numpy(float).T
+    subject, subjects = cell.frame.USUBJID.factorize()
+    values, groups = cell.frame.value.to_numpy(), cell.frame.group.to_numpy()
+    members = [groups == group for group in pair]
+    counts = np.array([np.bincount(subject, rows, len(subjects)) for rows in members])
+    sums = np.array([np.bincount(subject, rows * values, len(subjects)) for rows in members])
+    both = counts.all(0)
+    first, second = sums[:, both] / counts[:, both]
     return first, second
 
 

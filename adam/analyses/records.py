@@ -76,7 +76,7 @@ class Records:
         names = {population.flag: population.name for population in self.source.study.populations}
         who = "all subjects"
         if flag := self.population:
-            who = f'the subjects with {flag} = "Y"'
+            who = f"the subjects with {_one_of(flag, ['Y'])}"
             who += f" ({names[flag]} population)" if flag in names else ""
         who += f" for whom {self.spec.subjects.strip()}" if self.spec.subjects else ""
         where = f" where {' and '.join(self._conditions)}" if self._conditions else ""
@@ -214,7 +214,7 @@ class Records:
         flags = [name for name in source.dataset.variables if name.endswith("FL")]
         source.require(flag, [*flags, NONE], f"a flag of {source.name}", ("flag",))
         self._add_check(flag, ["Y"])
-        self._conditions.append(f'{flag} == "Y"')
+        self._conditions.append(_one_of(flag, ["Y"]))
         return (source.frame[flag] == "Y").to_numpy()
 
     def _select_parameters(self, rows: np.ndarray) -> np.ndarray:
@@ -224,6 +224,7 @@ class Records:
         valid = source.levels("PARAMCD") if "PARAMCD" in source else []
         for place, code in enumerate(codes):
             source.require(code, valid, f"a parameter of {source.name}", ("parameters", place))
+        self._conditions.append(_one_of("PARAMCD", codes))
         return rows & source.frame.PARAMCD.isin(codes).to_numpy()
 
     def _name_timepoints(self, rows: np.ndarray) -> pd.Series:
@@ -260,7 +261,7 @@ class Records:
             self.source.require(name, valid, what, ("timepoints", place))
         if len(self.time) == 1:
             self._add_check(variables, listed)
-        self._conditions.append(f"{variables} is {' or '.join(listed)}")
+        self._conditions.append(_one_of(variables, listed))
         return rows & timepoint.isin(listed).to_numpy()
 
     def _select_where(self, rows: np.ndarray, where: str | None, at: Place) -> np.ndarray:
@@ -280,3 +281,8 @@ class Records:
             return ""
         name = name or next((n for n in _DEFAULT_GROUPS if n in self.source), _DEFAULT_GROUPS[-1])
         return self.source.variable(name, self._by_place).name
+
+
+def _one_of(variable: str, values: Sequence[str]) -> str:
+    quoted = ", ".join(f'"{value}"' for value in values)
+    return f"{variable} in ({quoted})" if values[1:] else f"{variable} == {quoted}"

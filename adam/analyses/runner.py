@@ -103,9 +103,9 @@ def _describe(
     if isinstance(spec, Values) and records.parameters:
         each = " and ".join(["parameter", *records.time])
         selection += f" Each {each} is analysed separately."
-    method = describe_method(spec)
+    method = describe_method(spec, records.by)
     if isinstance(spec, Comparison):
-        method += f" The comparisons are {', '.join(records.pairs(spec))}."
+        method += f" Compared: {', '.join(records.pairs(spec))}."
     gate = f"It is run only if {' and '.join(required)} passed." if required else ""
     paragraphs = (selection, method, describe_criterion(spec), gate)
     return AnalysisResult(

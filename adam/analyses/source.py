@@ -121,17 +121,19 @@ class Source:
         return [level for level in dict.fromkeys([*declared, *found]) if level]
 
     def holds(self, dataset: Dataset, expression: str, at: Place, among: np.ndarray) -> np.ndarray:
-        """Narrow the rows to those where a condition is true; say where it is unknown."""
+        """Narrow the rows to those where a condition is true; it must not be unknown."""
         outcome = self.study.evaluate(dataset.name, expression, ("analyses", self.analysis, *at))
         if not pd.api.types.is_bool_dtype(outcome):
             message = f"`{expression}` is not a condition."
             raise self.error("wrong-type", message, 'Write a comparison, such as X == "Y".', at)
         unknown = among & outcome.isna().to_numpy()
         if unknown.any():
-            message = f"`{expression}` is unknown for these records, which are left out."
-            remedy = "Say in the condition what a missing value means, with missing(X)."
+            message = f"`{expression}` is unknown for these records, as a value is missing."
+            remedy = (
+                "Add `missing(X) or ...` to keep them, or `known(X) and ...` to leave them out."
+            )
             records = name_rows(dataset.frame.loc[unknown, list(dataset.keys)])
-            self.findings.append(self.finding("warning", "unknown", message, remedy, at, records))
+            raise self.error("unknown-condition", message, remedy, at, records)
         return among & outcome.to_numpy(bool, na_value=False)
 
     def checks(self, dataset: Dataset, expression: str) -> list[Check]:

@@ -113,7 +113,8 @@ def fieller_paired(test: ArrayLike, reference: ArrayLike, level: float = 0.90) -
 
 def log_normal_cv(variance: float) -> float:
     """Return the coefficient of variation, in percent, that a variance of logarithms implies."""
-    return 100 * math.sqrt(math.expm1(variance))
+    with np.errstate(over="ignore"):
+        return 100 * math.sqrt(np.expm1(variance))
 
 
 def _logarithms(values: ArrayLike) -> Floats:

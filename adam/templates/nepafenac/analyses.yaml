@@ -8,7 +8,7 @@ analyses:
     population: PPROTFL
     parameters: [CURE]
     timepoints: [Day 14]
-    where: DTYPE != "LOCF"  # the plan is silent: observed values and treatment failures only
+    where: DTYPE in ("", "WC")  # the plan is silent: observed values and treatment failures only
     by: TRT01P
     compare: [Test - Reference]
     limits: [-0.20, 0.20]

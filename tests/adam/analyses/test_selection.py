@@ -94,11 +94,20 @@ def test_time_points_come_in_their_own_order(analyse, time, expected):
     assert results.frame.timepoint.unique().tolist() == expected
 
 
-def test_records_left_out_for_missing_data_are_named(analyse):
-    adeff = {"TRTP": ["T", "", "R"], "AVAL": 1, "ADY": [1, 1, math.nan]}
-    results = analyse("a: {kind: summary, dataset: ADEFF, where: ADY > 0}", adeff)
-    found = [(finding.code, finding.records) for finding in results.findings]
-    assert found == [("analysis-unknown", ("S2",)), ("analysis-left-out", ("S1, X, End",))]
+def test_a_record_in_no_group_is_named(analyse):
+    results = analyse("a: {kind: summary, dataset: ADEFF}", {"TRTP": ["T", "", "R"], "AVAL": 1})
+    (finding,) = results.findings
+    assert (finding.code, finding.records) == ("analysis-left-out", ("S1, X, End",))
+
+
+def test_an_unknown_condition_is_not_taken_for_false(analyse):
+    with pytest.raises(InputError) as raised:
+        analyse(
+            "a: {kind: summary, dataset: ADEFF, where: AVAL > 0}",
+            FOUR | {"AVAL": [1, 1, math.nan, 0]},
+        )
+    (finding,) = raised.value.findings
+    assert (finding.code, finding.records) == ("analysis-unknown-condition", ("S2",))
 
 
 def test_the_selection_as_checks_and_in_words(analyse):
