@@ -8,18 +8,19 @@ import numpy as np
 import pandas as pd
 
 import sdtm_in
-from adam.datasets.adpc import adpc_layout
-from adam.datasets.adpp import adpp_layout
 from adam.datasets.adsl import adsl_layout
 from adam.datasets.exposure import dose_table, exposure_table
 from adam.datasets.findings.block import Recipe
 from adam.datasets.findings.dataset import findings_layout
 from adam.datasets.findings.pipeline import Pipeline
 from adam.datasets.occurrences import occurrence_layout
+from adam.datasets.pk.adpc import adpc_layout
+from adam.datasets.pk.adpp import adpp_layout
 from adam.datasets.summary import summary_layout
 from adam.engine.domain import Domain
 from adam.engine.publish import Layout, publish
 from adam.engine.run import Run, attempt_all
+from adam.engine.table import Table
 from adam.expr.evaluate import located
 from adam.hooks import Hook
 from adam.metadata import Dataset
@@ -75,24 +76,24 @@ def _derive(run: Run) -> list[Dataset]:
         for name, make in _recipes(run).items()
     }
     for name, layout in layouts.items():
-        run.makers[name] = lambda layout=layout: layout().table  # type: ignore[misc]
+        run.makers[name] = functools.partial(_table_of, layout)
 
     def derive(name: str) -> Dataset:
         with located(run, (), name):
             return publish(layouts[name]())
 
+    _check_input(run)
     try:
-        return attempt_all(
-            [
-                functools.partial(_check_input, run),
-                *(functools.partial(derive, name) for name in layouts),
-            ]
-        )[1:]
+        return attempt_all(functools.partial(derive, name) for name in layouts)
     except RecursionError:
         message = "The rules build on each other in too long a chain."
         raise InputError(
             Finding("cycle", "error", message, "List a variable after those it uses.", run.locate())
         ) from None
+
+
+def _table_of(layout: Callable[[], Layout]) -> Table:
+    return layout().table
 
 
 def _recipes(run: Run) -> dict[str, Callable[[], Layout]]:

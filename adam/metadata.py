@@ -104,7 +104,7 @@ class Policy:
     choice: str
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False, slots=True)  # not frozen, which would double the cost of making one
 class Step:
     """One line of an explanation, and the lines that account for it.
 
@@ -117,3 +117,6 @@ class Step:
     children: tuple["Step", ...] = ()
     method: str = ""  # for a variable or a rule: how it is derived, the same for every subject
     decisive: bool = False  # the rule that gave the reason, or the candidate that won
+
+    def chosen(self) -> "Step":
+        return Step(self.kind, self.text, self.value, self.children, self.method, True)

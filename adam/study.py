@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from adam.engine import explain
+from adam import explain
 from adam.engine.run import Run
 from adam.expr.evaluate import evaluate, located
 from adam.metadata import Dataset, Policy, Population, Step

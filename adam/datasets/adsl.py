@@ -8,6 +8,7 @@ from adam.engine.publish import Layout
 from adam.engine.rules import add_rule, add_variables
 from adam.engine.run import Run
 from adam.engine.table import Table, table_named
+from adam.expr import wording
 from adam.expr.evaluate import select
 from adam.spec.variables import VariableRule
 from sdtm_in.findings import Finding, InputError
@@ -67,15 +68,16 @@ def _add_periods(table: Table) -> None:
     periods = table.run.spec.periods
     planned = [f"TRT{number:02}P" for number in range(1, len(periods) + 1)]
     builtin(
-        table, "TRTSEQP", ' + "-" + '.join(planned), f"{', '.join(planned)}, joined by hyphens."
+        table,
+        "TRTSEQP",
+        ' + "-" + '.join(planned),
+        f"{wording.listed(planned)}, joined by hyphens.",
     )
     for number, period in enumerate(periods, 1):
         at = ("periods", number - 1)
         builtin(table, f"TRT{number:02}P", f"treatment({period.planned})", at=(*at, "planned"))
         add_treatment_number(table, f"TRT{number:02}P")
-        given = (
-            f"The treatment that the exposure records of period {number} gave; empty without one."
-        )
+        given = f"The treatment that the dosing records of period {number} gave; empty without one."
         builtin(table, f"TRT{number:02}A", f"only(EXPOSURE, TRTA, APERIOD == {number})", given, at)
         add_treatment_number(table, f"TRT{number:02}A")
         _add_exposure(
@@ -84,7 +86,7 @@ def _add_periods(table: Table) -> None:
 
 
 def _add_exposure(table: Table, stem: str, condition: str, of_period: str) -> None:
-    records, at = f"the exposure records{of_period}", ("doses",)
+    records, at = f"the subject's {table.run.spec.doses.source} records{of_period}", ("doses",)
     builtin(
         table,
         f"{stem}SDT",
@@ -102,8 +104,12 @@ def _add_exposure(table: Table, stem: str, condition: str, of_period: str) -> No
 def _add_disposition(table: Table) -> None:
     event = 'the subject\'s last DS record, by DSSTDTC, where DSCAT is "DISPOSITION EVENT"'
     reason = f"last(DS, DSDECOD, {_DISPOSITION}, order=DSSTDTC)"
-    status = f'"ONGOING" if not any(DS, surely({_DISPOSITION})) else "COMPLETED" if {reason} == "COMPLETED" else "DISCONTINUED"'
-    method = f"From {event}: COMPLETED if its DSDECOD is COMPLETED, otherwise DISCONTINUED. ONGOING if there is none."
+    status = f'"COMPLETED" if {reason} == "COMPLETED" else "DISCONTINUED"'
+    status = f'"ONGOING" if count(DS, {_DISPOSITION}) == 0 else {status}'
+    method = (
+        f"From {event}: COMPLETED if its DSDECOD is COMPLETED, otherwise DISCONTINUED. ONGOING "
+        "if there is none."
+    )
     builtin(table, "EOSSTT", status, method, ("adsl",))
     builtin(
         table,

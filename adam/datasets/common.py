@@ -1,16 +1,18 @@
 """What every dataset of records shares: identifiers, core variables, days and treatments."""
 
+import functools
+
 import numpy as np
 
 from adam.derive.groups import Array, filled
+from adam.engine.codes import add_numeric_twin, treatment_codelist
 from adam.engine.domain import Domain
-from adam.engine.rules import add_numeric_twin, add_rule, codelist_of
+from adam.engine.rules import add_rule
 from adam.engine.run import Run
 from adam.engine.table import Table, table_named
 from adam.expr.evaluate import select
 from adam.expr.scope import Column, Place, Steps, Trace
 from adam.expr.values import Values
-from adam.metadata import Codelist
 from adam.spec.variables import VariableRule
 from sdtm_in.findings import Finding
 
@@ -41,13 +43,15 @@ def add_core_variables(table: Table) -> None:
         builtin(table, name, f"ADSL.{name}", at=("adsl", "core", index))
 
 
+def keep(table: Table, *names: str) -> None:
+    """Copy these variables of the source record, unless the table has its own."""
+    for name in names:
+        if name not in table.rules:
+            builtin(table, name, name)
+
+
 def add_study_day(table: Table, name: str, date: str) -> None:
     builtin(table, name, f"study_day({date}, {table.run.spec.study.day1})", at=("study", "day1"))
-
-
-def treatment_codelist(run: Run) -> Codelist | None:
-    meanings = {name: treatment.description for name, treatment in run.spec.treatments.items()}
-    return codelist_of("TRT", meanings) if meanings else None
 
 
 def add_treatment_number(table: Table, name: str) -> None:
@@ -56,14 +60,14 @@ def add_treatment_number(table: Table, name: str) -> None:
         numbers = {
             n: float(i if t.number is None else t.number) for i, (n, t) in enumerate(treatments, 1)
         }
-        add_numeric_twin(table, name, numbers=numbers)
+        add_numeric_twin(table, name, ("treatments",), numbers)
 
 
 def add_treatments(table: Table, kinds: str = "PA") -> None:
     """Add TRTP and TRTA: the subject's, or with periods those of the record's APERIOD."""
     for kind in kinds:
         if table.run.spec.periods:
-            table.rules[f"TRT{kind}"] = lambda kind=kind: _of_period(table, kind)  # type: ignore[misc]
+            table.rules[f"TRT{kind}"] = functools.partial(_of_period, table, kind)
         else:
             builtin(table, f"TRT{kind}", f"ADSL.TRT01{kind}")
         add_treatment_number(table, f"TRT{kind}")

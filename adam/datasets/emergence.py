@@ -32,7 +32,10 @@ def add_emergence(table: Table, spec: Emergence, start: str, end: str, at: Place
             _report_undated(table, onset, since, at)
         else:
             onset = start
-            condition = f"known({spec.since}) and not surely({start} < ({spec.since}) or {end} < ({spec.since}))"
+            condition = (
+                f"known({spec.since}) and not surely({start} < ({spec.since}) or {end} < "
+                f"({spec.since}))"
+            )
             method = (
                 f"Y if {since.words} is not missing, unless {start} or {end} is surely before it"
             )
@@ -41,7 +44,10 @@ def add_emergence(table: Table, spec: Emergence, start: str, end: str, at: Place
         test = evaluate(table, condition, at, "condition")
         method += "; otherwise empty."
         if spec.dates == "collected":
-            method += " A partial date is surely before a date if the last day it could stand for is earlier; a missing date never is."
+            method += (
+                " A partial date is surely before a date if the last day it could stand for is "
+                "earlier; a missing date never is."
+            )
         if spec.worsening:
             with located(table.run, (*at, "worsening"), table.name, "TRTEMFL"):
                 test = _only_if_worse(table, test, spec, spec.worsening, start, end, at)
@@ -58,15 +64,14 @@ def add_emergence(table: Table, spec: Emergence, start: str, end: str, at: Place
 
 
 def _report_undated(table: Table, onset: str, since: Trace, at: Place) -> None:
-    undated = table.own(onset).values.missing & ~since.values.missing
-    if undated.any():
-        message = f"These events have no {onset}, so they do not count as treatment-emergent."
-        remedy = "Impute more with `start.up_to`, or judge by the collected dates with `dates: collected`."
-        table.run.report(
-            table.finding(
-                "no-onset", "warning", undated, message, remedy, variable="TRTEMFL", at=at
-            )
-        )
+    table.warn(
+        "no-onset",
+        table.own(onset).values.missing & ~since.values.missing,
+        f"These events have no {onset}, so they do not count as treatment-emergent.",
+        "Impute more with `start.up_to`, or judge by what is known with `dates: collected`.",
+        variable="TRTEMFL",
+        at=at,
+    )
 
 
 def _only_if_worse(
@@ -107,7 +112,8 @@ def _only_if_worse(
     emergent = on_treatment.values.true & ~(grade <= groups.take(grade, reference))
     against = "its previous record's" if worsening.against == "previous" else "at the first dose"
     words = (
-        f"Where an event with the same {wording.listed(worsening.episode)} was ongoing at the first dose, "
+        f"Where an event with the same {wording.listed(worsening.episode)} was ongoing at the "
+        "first dose, "
         f"a record is not emergent unless {severity.words} is higher than {against}, or is missing."
     )
     traces = [on_treatment, severity, *keys]
@@ -116,7 +122,10 @@ def _only_if_worse(
         emergent |= (
             ongoing.values.true & operators.compare(severity.values, ">", initial.values).true
         )
-        words += f" A record that was ongoing then is emergent if {severity.words} is higher than {initial.words}."
+        words += (
+            f" A record that was ongoing then is emergent if {severity.words} is higher than "
+            f"{initial.words}."
+        )
         traces.append(initial)
 
     def steps(row: int) -> Steps:
@@ -159,7 +168,10 @@ def _add_first_occurrence(table: Table, name: str, keys: list[str], sequence: st
             return (emergent.step(row), *note)
 
         each = wording.listed(["subject", *keys])
-        method = f"Y on the first treatment-emergent record for each {each}, by ASTDT (missing last) and {sequence}."
+        method = (
+            f"Y on the first treatment-emergent record for each {each}, by ASTDT (missing last) "
+            f"and {sequence}."
+        )
         sources = (source for column in (emergent, start, *by) for source in column.sources)
         return table.make(
             name,
@@ -177,7 +189,10 @@ def add_concomitance(table: Table, spec: Span, start: str, end: str, at: Place) 
     rule = VariableRule(cases=cases, otherwise="CONCOMITANT", where=f"known({spec.since})")
     method = f"PRIOR if {end} is surely before {spec.since}; "
     method += f"AFTER if {start} is surely after {spec.until}; " if spec.until else ""
-    method += f"otherwise CONCOMITANT, also when dates are partial or missing. Empty without {spec.since}."
+    method += (
+        "otherwise CONCOMITANT, also when dates are partial or missing. Empty without "
+        f"{spec.since}."
+    )
     add_rule(
         table, "ACAT1", rule, at, table.run.choose(table.name, "Prior and concomitant", method)
     )
@@ -196,7 +211,10 @@ def add_period(table: Table, start: str, only_emergent: bool) -> None:
             found[_began(collected.values, onset.values, date.values, moment.values)] = number
             first_dosed[np.isnan(first_dosed) & ~date.values.missing] = number
             columns.append(moment if not moment.values.missing.all() else date)
-        method = "The last period whose first dose is at or before the start: by time if both have one, otherwise by ASTDT."
+        method = (
+            "The last period whose first dose is at or before the start: by time if both have "
+            "one, otherwise by ASTDT."
+        )
         if only_emergent:
             columns.append(table.column("TRTEMFL"))
             found = np.where(
@@ -204,7 +222,10 @@ def add_period(table: Table, start: str, only_emergent: bool) -> None:
                 np.where(np.isnan(found), first_dosed, found),
                 np.nan,
             )
-            method += " Missing unless the event is emergent; an emergent event that none precedes is in the first period dosed."
+            method += (
+                " Missing unless the event is emergent; an emergent event that none precedes is "
+                "in the first period dosed."
+            )
         return table.make(
             "APERIOD",
             Values("number", found),

@@ -21,6 +21,10 @@ class _Dosing(Table):
     published = False
 
     @property
+    def reported_as(self) -> str:
+        return self.domain_name
+
+    @property
     def sources(self) -> tuple[str, ...]:
         return (f"{self.domain_name}.{self.domain_name}STDTC",)
 
@@ -31,8 +35,10 @@ def exposure_table(run: Run) -> Table:
     counts, filters = take_records("Exposure", domain, spec.where, _AT)
     rows = np.flatnonzero(counts)
     subject = domain.subject[rows]
-    glossary = f"An exposure record is a record of {domain.name}"
-    glossary += "".join(f" where {test.words}" for test in filters)
+    # Only what a reader would not assume needs saying.
+    glossary = [
+        f"Only the {domain.name} records where {t.words} count as exposure." for t in filters
+    ]
     if spec.from_related:
         takes, givers, words = _related_subjects(run, spec.from_related, subject)
         pairs, records = groups.all_pairs(givers, subject)
@@ -40,13 +46,14 @@ def exposure_table(run: Run) -> Table:
             np.concatenate([rows, rows[records]]),
             np.concatenate([subject, takes[pairs]]),
         )
-        glossary += f"; if {words}, it is that of the related subject in RELSUB"
+        glossary.append(f"If {words}, the exposure is that of the related subject in RELSUB.")
     start, end = domain.required("STDTC"), domain.variable("ENDTC")
     began = evaluate(domain, start, _AT).values.iso.earliest[rows]
     order = groups.sort_order(subject, began)
 
     table = _Dosing(run, "EXPOSURE", subject[order], domain, rows[order])
-    table.noun, table.glossary = "exposure record", run.choose("ADSL", "Exposure", f"{glossary}.")
+    table.noun = f"{domain.name} record"
+    table.glossary = " ".join(run.choose("ADSL", "Exposure", sentence) for sentence in glossary)
     ends = f"coalesce({end}, {start})" if end else start
     builtin(table, "ASTDT", start, at=_AT)
     builtin(table, "AENDT", ends, at=_AT)
@@ -107,9 +114,10 @@ def dose_table(run: Run) -> Table:
     table = _Dosing(run, "DOSES", exposure.subject[record], exposure, record)
     table.noun = "dose"
     expansion = (
-        "Each gives one dose, or one at each turn of its frequency from its start through its end."
+        f"Each {domain.name} record is one dose, or with a frequency such as QD, the doses at that "
+        "frequency from its start through its end."
     )
-    table.glossary = f"{exposure.glossary} {run.choose('ADSL', 'Doses', expansion)}"
+    table.glossary = f"{run.choose('ADSL', 'Doses', expansion)} {exposure.glossary}".strip()
     first = groups.first_in_group(table.subject, len(run.subject_ids), ~np.isnan(seconds))
     first_day = groups.take(to_days(seconds), first)[table.subject]
     columns = {
@@ -120,12 +128,12 @@ def dose_table(run: Run) -> Table:
         ),
         "NFRLT": (
             Values("number", (to_days(start[record]) - first_day) * 24 + hours),
-            "The planned hours since the first dose: 24 for each day, and the frequency's within one.",
+            "The planned hours since the first dose: 24 for each day, and the frequency's "
+            "within one.",
         ),
     }
     for name, (values, method) in columns.items():
-        column = table.make(name, values, method, table.sources)
-        table.rules[name] = lambda column=column: column  # type: ignore[misc]
+        table.put(table.make(name, values, method, table.sources))
     return table
 
 
@@ -156,7 +164,8 @@ def _count(exposure: Table, domain: Domain, start: Array) -> tuple[Array, Array]
             (end < start, "These intervals end before they start.", "Correct the dates."),
             (
                 too_many,
-                f"A record can give at most {doses.MAX_DOSES_PER_RECORD:,} doses, and a study {doses.MAX_DOSES:,}.",
+                f"A record can give at most {doses.MAX_DOSES_PER_RECORD:,} doses, and a study "
+                f"{doses.MAX_DOSES:,}.",
                 "Check the dates and the frequency.",
             ),
         )
@@ -167,22 +176,18 @@ def _count(exposure: Table, domain: Domain, start: Array) -> tuple[Array, Array]
     overlap = doses.find_overlaps(
         exposure.subject, start, np.where(repeats, end, start), counts > 1
     )
-    for code, rows, message, remedy in (
-        (
-            "dose-overlap",
-            overlap,
-            "These dosing intervals overlap; the doses of each count.",
-            "Correct the dates, or leave records out with `doses.where`.",
-        ),
-        (
-            "dose-open-end",
-            np.isfinite(apart) & is_open,
-            "These intervals have no end, so each counts as one dose.",
-            "Complete the end dates.",
-        ),
-    ):
-        if rows.any():
-            exposure.run.report(
-                exposure.finding(code, "warning", rows, message, remedy, showing=showing)
-            )
+    exposure.warn(
+        "dose-overlap",
+        overlap,
+        "These dosing intervals overlap; the doses of each count.",
+        "Correct the dates, or leave records out with `doses.where`.",
+        showing=showing,
+    )
+    exposure.warn(
+        "dose-open-end",
+        np.isfinite(apart) & is_open,
+        "These intervals have no end, so each counts as one dose.",
+        "Complete the end dates.",
+        showing=showing,
+    )
     return counts, apart

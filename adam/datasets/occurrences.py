@@ -9,6 +9,7 @@ from adam.datasets.common import (
     add_study_day,
     add_treatments,
     builtin,
+    keep,
     take_records,
 )
 from adam.datasets.emergence import (
@@ -40,10 +41,10 @@ _LABELS = {
 }
 _NOT_COPIED = ("DOMAIN", "DY", "STDY", "ENDY")  # SDTM counts its days from another date
 _PARTS = {
-    "time": "time",
-    "day": "day or time",
-    "month": "month, day or time",
-    "year": "date or part of one",
+    "time": "a missing time, but no part of the date,",
+    "day": "a missing day, but not a missing month,",
+    "month": "a missing day or month",
+    "year": "a missing day, month or year",
 }
 
 
@@ -56,7 +57,7 @@ def occurrence_layout(run: Run, name: str, spec: Occurrences) -> Layout:
     add_treatments(table)
     sequence = domain.required("SEQ")
     builtin(table, sequence, sequence, at=at)
-    table.keep(*(v for v in domain.data.frame if v.removeprefix(domain.name) not in _NOT_COPIED))
+    keep(table, *(v for v in domain.data.frame if v.removeprefix(domain.name) not in _NOT_COPIED))
 
     start, end = domain.variable("STDTC") or "None", domain.variable("ENDTC") or "None"
     _add_date(table, "AST", start, spec.start, end, (*at, "start"))
@@ -73,7 +74,7 @@ def occurrence_layout(run: Run, name: str, spec: Occurrences) -> Layout:
     elif run.spec.periods:
         add_period(table, start, bool(emergent))
     for number, (query, condition) in enumerate(spec.queries.items(), 1):
-        rule = VariableRule(cases={query: f"surely({condition})"})
+        rule = VariableRule(cases={query: condition})
         add_rule(table, f"CQ{number:02}NAM", rule, (*at, "queries", query))
     add_variables(table, spec, at)
 
@@ -116,7 +117,7 @@ def _add_date(
 def _add_imputed(
     table: Table, stem: str, collected: str, rule: Imputation, own_end: str | None, at: Place
 ) -> None:
-    """Add a date and its flag, and with a floor or cap that has a time, the datetime and its flag."""
+    """Add a date and its flag, and where times matter, the datetime and its flag."""
     to = rule.to or ("first" if stem == "AST" else "last")
 
     def impute() -> tuple[Imputed, list[Trace], str]:
@@ -133,29 +134,23 @@ def _add_imputed(
             span(ended[0].values)[1] if ended else None,
         )
         traces = [dates, *floors, *caps, *ended]
-        if imputed.conflict.any():
-            message = "The floor is after the cap, so no date is imputed."
-            showing = [column for trace in traces for column in trace.columns()]
-            table.run.report(
-                table.finding(
-                    "bounds-conflict",
-                    "warning",
-                    imputed.conflict,
-                    message,
-                    "Correct the dates.",
-                    showing=showing,
-                    variable=f"{stem}DT",
-                    at=at,
-                )
-            )
+        table.warn(
+            "bounds-conflict",
+            imputed.conflict,
+            "The floor is after the cap, so no date is imputed.",
+            "Correct the dates.",
+            showing=[column for trace in traces for column in trace.columns()],
+            variable=f"{stem}DT",
+            at=at,
+        )
         method = (
-            f"{collected}, with a missing {_PARTS[rule.up_to]} imputed to the {to} moment possible."
+            f"{stem}DT is {collected}; {_PARTS[rule.up_to]} is imputed to the {to} moment possible."
         )
         if bounds := floors if to == "first" else caps:
             words = wording.listed([bound.words for bound in bounds])
-            method += f" If {f'the earliest of {words} that does' if bounds[1:] else words} lies within what was recorded, it is taken instead".replace(
-                "that does lies", "that lies"
-            )
+            one = f"one of {words}" if bounds[1:] else words
+            taken = "the earliest such" if bounds[1:] else "it"
+            method += f" If {one} lies within what was recorded, {taken} is taken instead"
             method += f", unless {own_end} is before it." if ended and to == "first" else "."
         return (
             imputed,

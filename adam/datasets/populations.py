@@ -1,12 +1,13 @@
 """Population flags, each with the first reason that excludes a subject."""
 
+import functools
 from dataclasses import dataclass
 
 import numpy as np
 
 from adam import standards
 from adam.derive.groups import Array, take
-from adam.engine.rules import codelist_of
+from adam.engine.codes import codelist_of
 from adam.engine.table import Table
 from adam.expr import operators
 from adam.expr.evaluate import evaluate
@@ -61,11 +62,11 @@ def add_population(table: Table, name: str, spec: PopulationSpec) -> None:
             Finding("study-file", "error", message, "Rename one.", table.run.locate(*at))
         )
 
-    def variables() -> dict[str, Column]:
-        return table.run.once(f"the rules of {name}", lambda: _derive(table, names, spec, at))
+    def variable(wanted: str) -> Column:
+        derive = functools.partial(_derive, table, names, spec, at)
+        return table.run.once(f"the rules of {name}", derive)[wanted]
 
-    for variable in names:
-        table.rules[variable] = lambda variable=variable: variables()[variable]  # type: ignore[misc]
+    table.rules |= {wanted: functools.partial(variable, wanted) for wanted in names}
 
 
 def _apply(table: Table, rule: ExclusionRule, at: Place) -> _Applied:
@@ -121,7 +122,8 @@ def _derive(
         return table.make(
             name,
             Values("text", take(np.array(texts, object), deciding)),
-            f"The {what.lower()} of the first rule of {flag_name} that applies. Empty if {flag_name} is Y.",
+            f"The {what.lower()} of the first rule of {flag_name} that applies. Empty if "
+            f"{flag_name} is Y.",
             flagged.sources,
             lambda row: (flagged.step(row),),
             label=next(label for label in labels if len(label) <= 40),
@@ -147,7 +149,7 @@ def _first_that_excludes(table: Table, name: str, applied: list[_Applied], at: P
                     "rule-unknown",
                     "error",
                     undecided,
-                    f'Missing data leave rule {rule.rule.code}, "{rule.rule.reason}", undecided for '
+                    f"Missing data leave rule {rule.rule.code} ({rule.rule.reason}) undecided for "
                     f"these subjects: it is unknown whether {rule.when.words}.",
                     "Complete the data, or give the rule `unknown: exclude` or `unknown: keep`.",
                     showing=[column for trace in rule.traces for column in trace.columns()],

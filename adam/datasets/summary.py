@@ -10,7 +10,6 @@ from adam.engine.run import Run
 from adam.engine.table import Table, table_named
 from adam.expr.evaluate import select
 from adam.expr.scope import Column, Place
-from adam.expr.values import Values
 from adam.spec.variables import Summary
 from sdtm_in.findings import Finding, InputError
 
@@ -42,18 +41,15 @@ class _Visits(Table):
         super().__init__(run, findings.name, findings.subject[rows])
         self.visit_keys = {name: findings.data(name)[rows] for name in _OCCASION}
         for name in ("AVISIT", "ATPT", *_OCCASION):
-            self.rules[name] = lambda name=name: findings.column(name).on(rows)  # type: ignore[misc]
+            if name in findings.rules:
+                self.put(findings.own(name).on(rows))
         for name in ("ADT", "ADY"):
-            self.rules[name] = lambda name=name: self._when(
-                findings.column(name).on(rows), observed[rows]
-            )  # type: ignore[misc]
+            self._put_if_observed(findings.column(name).on(rows), observed[rows])
 
-    def _when(self, column: Column, observed: groups.Array) -> Column:
-        method = f"{column.about.name} of the visit's latest analysed record; missing if all are imputed."
-        values: Values = column.values.only_where(observed)
-        return self.make(
-            column.about.name, values, method, column.sources, lambda row: (column.step(row),)
-        )
+    def _put_if_observed(self, column: Column, observed: groups.Array) -> None:
+        name, values = column.about.name, column.values.only_where(observed)
+        method = f"{name} of the visit's latest analysed record; missing if all are imputed."
+        self.put(self.make(name, values, method, column.sources, lambda row: (column.step(row),)))
 
 
 def summary_layout(run: Run, name: str, spec: Summary, at: Place, with_locf: bool) -> Layout:
@@ -67,7 +63,7 @@ def summary_layout(run: Run, name: str, spec: Summary, at: Place, with_locf: boo
     test = select(lines, spec.where, (*at, "where")) if spec.where else None
     rows = np.flatnonzero(test.values.true) if test else np.arange(len(lines))
     table = Table(run, name, lines.subject[rows], lines if spec.per == "visit" else None, rows)
-    table.parameter_dataset = findings
+    table.parameter_dataset, table.fixed = findings, set()
     table.visit_keys = {key: values[rows] for key, values in lines.visit_keys.items()}
     add_variables(table, spec, at)
 

@@ -15,10 +15,9 @@ def derive_locf(
 ) -> Rows:
     """Fill each empty visit with a copy of an earlier record, which keeps its date and source."""
     ids, count = rows.group(*SERIES)
-    after_baseline = rows["after_baseline"] & ~rows["is_baseline"]
-    after_baseline &= rows["analysed"] | (locf.carry == "last_observed")
+    later = ~rows["before_treatment"] & (rows["analysed"] | (locf.carry == "last_observed"))
     can_carry = rows["usable"] & rows["can_carry"]
-    can_carry &= after_baseline | (rows["is_baseline"] & locf.carry_baseline)
+    can_carry &= later | (rows["is_baseline"] & locf.carry_baseline)
     added = []
     for index, (window, number) in enumerate(zip(windows, numbers, strict=True)):
         if locf.visits and window.visit not in locf.visits:

@@ -10,7 +10,7 @@ import sdtm_in
 from adam import standards
 from adam.derive.groups import filled
 from adam.engine.run import Run
-from adam.engine.table import Table, data_type, table_named
+from adam.engine.table import Table, data_type, table_named, with_derived
 from adam.expr.evaluate import evaluate, located, steps_of
 from adam.expr.scope import Column, Place
 from adam.expr.syntax import ExpressionError
@@ -20,8 +20,10 @@ from sdtm_in.findings import Finding, InputError
 
 # What tells a reader which record this is, in the order shown.
 _TELLING = ("TERM", "TRT", "TESTCD", "VISIT", "TPT", "DTC", "STDTC", "ENDTC")
-_MEDDRA = ("DECOD", "PTCD", "LLT", "LLTCD", "HLT", "HLTCD", "HLGT", "HLGTCD")
-_MEDDRA += ("BODSYS", "BDSYCD", "SOC", "SOCCD")
+_MEDDRA = (
+    *("DECOD", "PTCD", "LLT", "LLTCD", "HLT", "HLTCD", "HLGT", "HLGTCD"),
+    *("BODSYS", "BDSYCD", "SOC", "SOCCD"),
+)
 _DICTIONARIES = {
     **{f"{domain}{part}": "MedDRA" for domain in ("AE", "MH", "CE") for part in _MEDDRA},
     **dict.fromkeys(("CMDECOD", "CMCLAS", "CMCLASCD"), "WHODrug"),
@@ -128,7 +130,7 @@ class Domain(Table):
         column = self.make(
             "APERIOD",
             Values("number", number),
-            f"{method}.",
+            f"The period of the source record: {method}.",
             sources,
             lambda row: steps_of(tests, row),
         )
@@ -156,11 +158,9 @@ class Domain(Table):
         shown = {c.about.name: c.values for c in self._telling if not c.values.missing[row]}
         shown |= {c.about.name: c.values for c in showing if c.collected}
         key = "".join(f" {c.about.name} {c.values.show(row)}" for c in self._key)
-        values = ", ".join(f"{name} = {values.show(row)}" for name, values in shown.items())
-        derived = tuple(column.step(row) for column in showing if not column.collected)
-        return Step(
-            "record", f"{self.name} record{key}{': ' * bool(values)}{values}", children=derived
-        )
+        values = ", ".join([f"{name} = {values.show(row)}" for name, values in shown.items()])
+        text = f"{self.name} record{key}{': ' * bool(values)}{values}"
+        return with_derived(text, [c for c in showing if not c.collected], row)
 
 
 def domain_named(run: Run, name: str, at: Place) -> Domain:

@@ -26,7 +26,8 @@ ParameterLookup = Callable[[Scope, Reference, bool], Column | None]
 
 def attempt_all(tasks: Iterable[Callable[[], T]]) -> list[T]:
     """Run every task even if some fail, so that all the problems are reported at once."""
-    results, problems = [], []
+    results: list[T] = []
+    problems: list[Finding] = []
     for task in tasks:
         try:
             results.append(task())

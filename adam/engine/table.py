@@ -38,6 +38,7 @@ class Table(Scope):
         self.source = source
         self.source_rows = np.full(len(subject), -1) if source_rows is None else source_rows
         self.rules: dict[str, Callable[[], Column]] = {}
+        self.fixed = {"STUDYID", "USUBJID"}  # the variables that a study file cannot replace
         self.visit_keys: dict[str, Array] = {}  # where a row is a visit, what identifies it
         self._inherited: dict[str, Column | None] = {}
 
@@ -100,9 +101,15 @@ class Table(Scope):
         similar = nearest(name, [*self.names(), *table_named(self.run, "ADSL").names()], 1)
         remedy = f"Did you mean {similar[0]}?" if similar else 'Define it, or put text in "quotes".'
         if len(reference.parts) > 1 and reference.parts[0] in self.run.makers:
-            remedy = f"Say which record is meant, as in only({', '.join(reference.parts[:2])}, condition)."
+            remedy = (
+                f"Say which record is meant, as in only({', '.join(reference.parts[:2])}, "
+                "condition)."
+            )
         elif (domain := self.domain_name) and len(reference.parts) == 1:
-            remedy += f" If it is a qualifier that no record has, declare `input: {{empty: [{domain}.{name}]}}`."
+            remedy += (
+                " If it is a qualifier that no record has, declare `input: "
+                f"{{empty: [{domain}.{name}]}}`."
+            )
         return ExpressionError(f"There is no variable {name} here.", remedy, "variable-absent")
 
     @property
@@ -121,14 +128,16 @@ class Table(Scope):
     def record(self, row: int, showing: Iterable[Column] = ()) -> Step:
         """Show the source record, and below it how each derived variable came about."""
         showing = list(showing)
-        derived = tuple(column.step(row) for column in showing if not column.collected)
         if not self.source or self.source_rows[row] < 0:
+            derived = tuple(column.step(row) for column in showing)
             return Step("record", f"{self.noun} of {self.identify(row)}", children=derived)
         collected = [self.source.column(c.about.name) for c in showing if c.collected]
-        return replace(self.source.record(self.source_rows[row], collected), children=derived)
+        source = self.source.record(self.source_rows[row], collected)
+        return with_derived(source.text, [c for c in showing if not c.collected], row)
 
-    def explain_parameter(self, code: str, subject: int) -> Step:
-        raise NotImplementedError(f"{self.name} has no parameters")
+    def put(self, column: Column) -> None:
+        """Give it a variable that is already derived."""
+        self.rules[column.about.name] = lambda: column
 
     def make(
         self,
@@ -167,39 +176,17 @@ class Table(Scope):
             self.name if self.published else "", about, values, self.run.remembering(step)
         )
 
-    def copy(self, name: str, original: Column) -> Column:
-        """Make a variable that is another table's, unchanged."""
-        source = original.sources[0] if original.table else ""
-        about = replace(original.about, name=name, by_parameter=())
-        if source:
-            about = replace(
-                about,
-                origin="Predecessor",
-                method=f"Copied from {source}.",
-                sources=(source,),
-                imputes=False,
-            )
-        return Column(
-            self.name,
-            about,
-            original.values,
-            original.step,
-            original.collected,
-            original.per_subject,
-        )
-
-    def keep(self, *names: str) -> None:
-        """Copy these variables of the source record or the subject."""
-        for name in names:
-            if name not in self.rules:
-                self.rules[name] = functools.partial(self._copy_inherited, name)
-
-    def _copy_inherited(self, name: str) -> Column:
-        return self.copy(name, self.resolve(Reference((name,)), name))
-
     def define(self, name: str) -> Callable[[Callable[[], Column]], Callable[[], Column]]:
         """Register the decorated function as the rule of a variable."""
         return lambda rule: self.rules.setdefault(name, rule)
+
+
+def with_derived(text: str, derived: list[Column], row: int) -> Step:
+    """Show a record's derived variables: a working value on its line, a dataset's below it."""
+    working = [c for c in derived if not c.table and not c.per_subject]
+    if working:
+        text += "; so " + ", ".join(f"{c.about.name} = {c.values.show(row)}" for c in working)
+    return Step("record", text, children=tuple(c.step(row) for c in derived if c not in working))
 
 
 def table_named(run: Run, name: str) -> Table:

@@ -23,7 +23,9 @@ if TYPE_CHECKING:
 _WORDS = {
     "any": "the subject has any {noun}{where}",
     "count": "the number of the subject's {noun}s{where}",
-    "count_distinct": "the number of different values of {value} among the subject's {noun}s{where}",
+    "count_distinct": (
+        "the number of different values of {value} among the subject's {noun}s{where}"
+    ),
     "sum": "the sum of {value} over the subject's {noun}s{where}",
     "mean": "the mean of {value} over the subject's {noun}s{where}",
     "min": "the {lowest} {value} among the subject's {noun}s{where}",
@@ -39,7 +41,7 @@ _SCHEDULE_WORDS = {
 NAMES = (*_WORDS, *_SCHEDULE_WORDS)
 
 MAX_PAIRS = 20_000_000
-_MATCHES_SHOWN, _OTHERS_SHOWN = 25, 5
+_MATCHES_SHOWN, _OTHERS_SHOWN, _RIVALS_SHOWN = 25, 5, 2
 
 
 class _Pairs(Scope):
@@ -91,18 +93,14 @@ def report_undecided(scope: Scope, test: Trace, at: Place, among: Array | None =
     for column in test.columns():
         if column.per_subject:
             undecided = undecided & ~column.values.missing
-    if undecided.any():
-        scope.run.report(
-            scope.finding(
-                "filter-unknown",
-                "warning",
-                undecided,
-                f"These records are left out, since it is unknown whether {test.words}.",
-                "Complete the data, or say what unknown means with surely() or possibly().",
-                showing=test.columns(),
-                at=at,
-            )
-        )
+    scope.warn(
+        "filter-unknown",
+        undecided,
+        f"These records are left out, since it is unknown whether {test.words}.",
+        "Complete the data, or say what unknown means with surely() or possibly().",
+        showing=test.columns(),
+        at=at,
+    )
 
 
 def aggregate(evaluator: "Evaluator", name: str, node: ast.Call) -> Trace:
@@ -145,16 +143,17 @@ def _arguments(
         or not isinstance(given[0], ast.Name)
         or any(keyword.arg not in allowed for keyword in node.keywords)
     ):
-        form = f"{name}(TABLE{', value' * takes_value}, condition{''.join(f', {k}=...' for k in allowed)})"
+        named = ", ".join(f"{keyword}=..." for keyword in allowed)
+        form = f"{name}(TABLE{', value' * takes_value}, condition, {named})"
         other = {
-            "min": " For the lower of two values use least().",
-            "max": " For the higher of two values use greatest().",
+            "min": " For the lower of two use least().",
+            "max": " For the higher of two use greatest().",
         }
         raise ExpressionError(
             f"`{source_of(node)}` does not have the form {form}.",
             f"The condition and the named arguments are optional.{other.get(name, '')}",
         )
-    table = evaluator.scope.run.table(given.pop(0).id)  # type: ignore[attr-defined]
+    table = evaluator.scope.run.table(source_of(given.pop(0)))
     value = given.pop(0) if takes_value else None
     options = {str(k.arg): getattr(k.value, "elts", [k.value]) for k in node.keywords}
     return table, value, given[0] if given else None, options
@@ -222,7 +221,8 @@ def _choose(
             disagree,
             f"One subject's records give different values of {value.words}"
             + ("." if stops else f", and their order does not settle which is the {name}."),
-            "Correct the data, narrow the condition, or choose with first() or last() and an order.",
+            "Correct the data, narrow the condition, or choose with first() or last() and an "
+            "order.",
             showing=[column for trace in (value, *order) for column in trace.columns()],
             at=evaluator.at,
         )
@@ -234,9 +234,7 @@ def _choose(
 
 def _against_schedule(evaluator: "Evaluator", name: str, node: ast.Call) -> Trace:
     given = evaluator.arguments(node, 2, 3 if name == "missed_doses" else 2)
-    parts = [
-        evaluator.convert(p, k) for p, k in zip(given, ("date", "date", "number"), strict=False)
-    ]  # type: ignore[arg-type]
+    parts = [evaluator.convert(part, "date" if i < 2 else "number") for i, part in enumerate(given)]
     doses = evaluator.scope.run.table("DOSES")
     rows, dose_rows = groups.all_pairs(evaluator.scope.subject, doses.subject)
     dates = doses.column("ADT")
@@ -290,9 +288,9 @@ def _explainer(
         children = [column.step(rows[0]) for column in used if column.per_subject]
         if chosen is not None and chosen[group] >= 0:
             winner = join.records.record(chosen[group], own)
-            children.append(Step("record", winner.text, "chosen", winner.children, decisive=True))
-            if len(relevant) > 1:
-                children.append(Step("note", f"Chosen from {len(relevant)} {noun}s."))
+            rivals = [r for r in relevant if r != chosen[group]]
+            children.append(winner.chosen() if rivals else winner)
+            children += _listing(join.records, rivals, own, _RIVALS_SHOWN)
         elif relevant:
             children += _listing(
                 join.records, relevant, own, _MATCHES_SHOWN if test or own else _OTHERS_SHOWN * 2

@@ -1,9 +1,11 @@
 """Evaluate an expression on the rows of a scope, keeping what is needed to explain any row."""
 
 import ast
+import functools
 import itertools
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 
 import numpy as np
 
@@ -124,20 +126,15 @@ class Evaluator:
                 'Compare it with a value, as in X == "Y".' if kind == "condition" else error.remedy
             )
             raise ExpressionError(f"{trace.words}: {error.message}", remedy) from None
-        lost = values.missing & ~trace.values.missing
-        if lost.any():
-            self.scope.run.report(
-                self.scope.finding(
-                    "partial-date",
-                    "warning",
-                    lost,
-                    f"The {kind} is missing where {trace.words} is incomplete.",
-                    "Complete it in SDTM, or say which day counts with earliest() or latest().",
-                    showing=trace.columns(),
-                    variable=self.deriving,
-                    at=self.at,
-                )
-            )
+        self.scope.warn(
+            "partial-date",
+            values.missing & ~trace.values.missing,
+            f"The {kind} is missing where {trace.words} is incomplete.",
+            "Complete it in SDTM, or say which day counts with earliest() or latest().",
+            showing=trace.columns(),
+            variable=self.deriving,
+            at=self.at,
+        )
         return self._combine(values, trace.words, [trace], trace.compound)
 
     def _combine(
@@ -176,7 +173,9 @@ class Evaluator:
             nodes = getattr(comparator, "elts", [comparator])
             others = [self.visit(item) for item in nodes]
             if symbol in ("==", "!=", "in", "not in"):
-                equal = operators.any_of(*map(self._equal, itertools.repeat(left), nodes, others))
+                equal = operators.any_of(
+                    *map(functools.partial(self._equal, source_of(node.left), left), nodes, others)
+                )
                 results.append(equal if symbol in ("==", "in") else operators.negate(equal))
             else:
                 results.append(operators.compare(left.values, symbol, others[0].values))
@@ -184,16 +183,17 @@ class Evaluator:
             parts += others
             left = others[-1]
         words = wording.chain(node, parts, phrases)
-        return self._shown(node, operators.all_of(*results), words, parts)
+        trace = self._shown(node, operators.all_of(*results), words, parts)
+        return replace(trace, compound=len(parts) > 2 and " is from " not in words)
 
-    def _equal(self, left: Trace, node: ast.expr, right: Trace) -> Values:
+    def _equal(self, written: str, left: Trace, node: ast.expr, right: Trace) -> Values:
         if not isinstance(node, ast.Constant):
             return operators.compare(left.values, "==", right.values)
         if node.value is None:
             raise ExpressionError("Nothing equals None.", "Write missing(X) or known(X).")
         is_date = left.values.kind in ("iso", "date", "datetime") and node.value != ""
         if isinstance(node.value, str) and not is_date:
-            result = operators.equals_text(left.values, node.value)
+            result = operators.equals_text(left.values, node.value, written)
         else:
             result = operators.compare(left.values, "==", right.values)
         if left.column and not is_date:

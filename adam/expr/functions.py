@@ -43,16 +43,16 @@ def _data(values: Values, kind: Kind = "number") -> Array:
     return as_kind(values, kind).data
 
 
-def _single(values: Values, kind: Kind) -> object:
+def _single(values: Values, kind: Kind) -> str | float:
     """Return an argument that is the same on every row."""
     distinct = set(_data(values, kind).tolist())
     if len(distinct) > 1 or values.missing.any():
         raise ExpressionError("An argument after the first must be a constant here.")
-    return distinct.pop() if distinct else {"text": " "}.get(kind, 1)
+    return distinct.pop() if distinct else " " if kind == "text" else 1
 
 
 def _whole(values: Values, lowest: int, highest: int) -> int:
-    number = float(_single(values, "number"))  # type: ignore[arg-type]
+    number = float(_single(values, "number"))
     if not (number.is_integer() and lowest <= number <= highest):
         raise ExpressionError(
             f"The last argument must be a whole number from {lowest} to {highest}."
@@ -155,7 +155,7 @@ FUNCTIONS: dict[str, Function] = {
     "known": Function(lambda x: condition(~x.missing), "{0} is not missing"),
     "surely": Function(_surely, "it is certain that {0}"),
     "possibly": Function(lambda x: negate(_surely(negate(x))), "it cannot be ruled out that {0}"),
-    "coalesce": Function(_coalesce, "the first that is not missing of {all}", 2, MANY),
+    "coalesce": Function(_coalesce, "{0} or, if that is missing, {rest}", 2, MANY),
     "least": Function(_extreme(-1), "the least of {all}", 2, MANY),
     "greatest": Function(_extreme(1), "the greatest of {all}", 2, MANY),
     "abs": Function(_mathematical(np.abs), "the absolute value of {0}"),
@@ -163,11 +163,9 @@ FUNCTIONS: dict[str, Function] = {
     "log": Function(_mathematical(np.log), "the natural logarithm of {0}"),
     "exp": Function(_mathematical(np.exp), "e to the power of {0}"),
     "floor": Function(_mathematical(np.floor), "{0} rounded down"),
-    "round": Function(_round, "{0} rounded to {1} decimal place(s), halves away from zero", 1, 2),
+    "round": Function(_round, "{0}, rounded to {1} decimals with halves away from zero", 1, 2),
     "number": Function(_parse_number(""), "{0} as a number"),
-    "bound": Function(
-        _parse_number("(?:[<>]=?)?"), "the number in {0}, without any < or > before it"
-    ),
+    "bound": Function(_parse_number("(?:[<>]=?)?"), "the number in {0}, ignoring any < or >"),
     "text": Function(to_text, "{0} as text"),
     "upper": Function(
         lambda x: Values("text", map_distinct(_data(x, "text"), str.upper)), "{0} in upper case"

@@ -24,10 +24,12 @@ from adam.expr.values import (
     span,
 )
 
-# CDISC leaves a flag or a completion status empty to say no, so these are never unknown.
-EMPTY_MEANS_NO = ("Y", "NOT DONE", "")
+# CDISC leaves a flag, a completion status, a derivation type or an imputation flag empty to say
+# no, so a comparison with these values or of these variables is never unknown.
+_ANSWERS = ("Y", "NOT DONE")
+_NAME_ENDINGS = ("DTYPE", "DTF", "TMF")
 
-_SIGN_TESTS: dict[str, Callable[[Array, int], Array]] = {
+_SIGN_TESTS: dict[str, Callable[[Array, Array | int], Array]] = {
     "==": operator.eq,
     "!=": operator.ne,
     "<": operator.lt,
@@ -62,7 +64,8 @@ def any_of(*conditions: Values) -> Values:
 def choose(test: Values, when_true: Values, when_false: Values) -> Values:
     test = as_kind(test, "condition")
     first, second = alike(when_true, when_false)
-    chosen = Values(first.kind, np.where(test.true, first.data, second.data))
+    order = first.order if first.order == second.order else ()
+    chosen = Values(first.kind, np.where(test.true, first.data, second.data), order)
     return chosen.only_where(~test.missing)
 
 
@@ -100,11 +103,12 @@ def compare(left: Values, symbol: str, right: Values) -> Values:
         return _compare_dates(left, symbol, right)
     if len(kinds) > 1:
         raise ExpressionError(
-            f"{KIND_NAMES[left.kind].capitalize()} cannot be compared with {KIND_NAMES[right.kind]}.",
+            f"{KIND_NAMES[left.kind].capitalize()} cannot be compared with "
+            f"{KIND_NAMES[right.kind]}.",
             'Put text in "quotes", or convert it with number() or date().',
         )
     if left.kind == "text" and symbol in ("==", "!="):
-        return condition(_SIGN_TESTS[symbol](left.data, right.data), left.missing | right.missing)  # type: ignore[arg-type]
+        return condition(_SIGN_TESTS[symbol](left.data, right.data), left.missing | right.missing)
     if left.kind == "text":
         order = left.order or right.order
         left, right = (Values("number", rank(Values("text", s.data, order))) for s in (left, right))
@@ -112,7 +116,7 @@ def compare(left: Values, symbol: str, right: Values) -> Values:
     return condition(_SIGN_TESTS[symbol](sign, 0), np.isnan(sign))
 
 
-def equals_text(values: Values, literal: str) -> Values:
+def equals_text(values: Values, literal: str, name: str) -> Values:
     """Compare with a text written in the expression."""
     if literal == "":
         return condition(values.missing)
@@ -122,11 +126,13 @@ def equals_text(values: Values, literal: str) -> Values:
             f'{KIND_NAMES[values.kind].capitalize()} cannot be compared with the text "{literal}".',
             "Leave out the quotes around a number.",
         )
-    return condition(texts.data == literal, None if literal in EMPTY_MEANS_NO else texts.missing)
+    empty_means_no = literal in _ANSWERS or name.endswith(_NAME_ENDINGS)
+    return condition(texts.data == literal, None if empty_means_no else texts.missing)
 
 
 def _operand(values: Values) -> Values:
-    return as_kind(values, {"iso": "date", "none": "number"}.get(values.kind, values.kind))  # type: ignore[arg-type]
+    kinds: dict[Kind, Kind] = {"iso": "date", "none": "number"}
+    return as_kind(values, kinds.get(values.kind, values.kind))
 
 
 def _compare_dates(left: Values, symbol: str, right: Values) -> Values:

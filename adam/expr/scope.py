@@ -79,8 +79,14 @@ class Trace:
 
     @property
     def sources(self) -> tuple[str, ...]:
-        found = (trace.column or trace.table for trace in self.walk())
-        return tuple(dict.fromkeys(name for item in found if item for name in item.sources))
+        named = [name for trace in self.walk() if trace.column for name in trace.column.sources]
+        # A table is named by its subjects only where none of its variables is.
+        tables = {name.partition(".")[0] for name in named}
+        whole = (name for trace in self.walk() if trace.table for name in trace.table.sources)
+        named += [
+            n for n in whole if not (n.endswith(".USUBJID") and n.partition(".")[0] in tables)
+        ]
+        return tuple(dict.fromkeys(named))
 
     @property
     def glossary(self) -> tuple[str, ...]:
@@ -122,6 +128,11 @@ class Scope(ABC):
         return (f"{self.name}.USUBJID",)
 
     @property
+    def reported_as(self) -> str:
+        """The dataset that a finding about its rows names."""
+        return self.name
+
+    @property
     def file_names(self) -> str:
         """The input files that its rows come from."""
         return ""
@@ -145,6 +156,32 @@ class Scope(ABC):
     def column(self, name: str) -> Column:
         return self.resolve(Reference((name,)))
 
+    def warn(
+        self,
+        code: str,
+        rows: Array,
+        message: str,
+        remedy: str,
+        *,
+        showing: Iterable[Column] = (),
+        variable: str = "",
+        at: Place = (),
+    ) -> None:
+        """Report a warning if the mask `rows` is true anywhere."""
+        if rows.any():
+            self.run.report(
+                self.finding(
+                    code,
+                    "warning",
+                    rows,
+                    message,
+                    remedy,
+                    showing=showing,
+                    variable=variable,
+                    at=at,
+                )
+            )
+
     def finding(
         self,
         code: str,
@@ -167,5 +204,5 @@ class Scope(ABC):
         )
         file = self.run.locate(*at) if at else self.file_names
         return Finding(
-            code, severity, message, remedy, file, self.name, variable, records, len(found)
+            code, severity, message, remedy, file, self.reported_as, variable, records, len(found)
         )

@@ -15,7 +15,7 @@ _ALLOWED = (
     *(ast.BinOp, ast.Add, ast.Sub, ast.Mult, ast.Div, ast.Pow),
     *(ast.Compare, ast.Eq, ast.NotEq, ast.Lt, ast.LtE, ast.Gt, ast.GtE, ast.In, ast.NotIn),
 )
-_INSTEAD = {
+_INSTEAD: dict[type, str] = {
     ast.BitAnd: "Write `and` for &.",
     ast.BitOr: "Write `or` for |.",
     ast.BitXor: "Write ** for a power.",
@@ -23,7 +23,10 @@ _INSTEAD = {
     ast.Is: "Write missing(X), or compare with ==.",
     ast.IsNot: "Write known(X), or compare with !=.",
 }
-_HOW_TO_WRITE = 'Compare with ==, !=, <, <=, >, >= or in; join with lower-case and, or, not; put text in "quotes".'
+_HOW_TO_WRITE = (
+    "Compare with ==, !=, <, <=, >, >= or in; join with lower-case and, or, not; "
+    'put text in "quotes".'
+)
 
 
 class ExpressionError(ValueError):
@@ -49,15 +52,24 @@ def parse(text: str) -> ast.expr:
         raise ExpressionError(
             f"The expression has over {MAX_LENGTH} characters.", "Split it into variables."
         )
+    line = text.replace("\n", " ").strip()
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            tree = ast.parse(text.replace("\n", " ").strip(), mode="eval").body
+            tree = ast.parse(line, mode="eval").body
     except (SyntaxError, ValueError, RecursionError, MemoryError) as error:
         column = getattr(error, "offset", None)
         where = f" at character {column}" if column else ""
         raise ExpressionError(f"`{text.strip()}` cannot be read{where}.", _HOW_TO_WRITE) from None
     _check(tree, 1)
+    encoded = line.encode()  # offsets count bytes
+    if b"#" in encoded[tree.end_col_offset :] or tree.end_lineno != 1:
+        raise ExpressionError(
+            "A # inside the expression would hide the rest of it.", "Put the comment above the key."
+        )
+    for node in ast.walk(tree):
+        if isinstance(node, ast.expr):
+            vars(node)["source"] = encoded[node.col_offset : node.end_col_offset].decode()
     return tree
 
 
@@ -81,9 +93,8 @@ def reference_of(node: ast.expr) -> Reference:
 
 
 def source_of(node: ast.expr) -> str:
-    """Write a node back, with the double quotes that study files use."""
-    text = ast.unparse(node)
-    return text if '"' in text or "\\" in text else text.replace("'", '"')
+    """Return the text that a node was parsed from."""
+    return str(getattr(node, "source", ""))
 
 
 def _check(node: ast.AST, depth: int) -> None:
@@ -94,7 +105,7 @@ def _check(node: ast.AST, depth: int) -> None:
     if not isinstance(node, _ALLOWED):
         raise ExpressionError(
             f"Python's {type(node).__name__} is not part of the expression language.",
-            _INSTEAD.get(type(node), _HOW_TO_WRITE),  # type: ignore[arg-type]
+            _INSTEAD.get(type(node), _HOW_TO_WRITE),
         )
     for child in ast.iter_child_nodes(node):
         _check(child, depth + 1)

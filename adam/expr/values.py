@@ -76,7 +76,7 @@ class Values:
 
     def show(self, row: int) -> str:
         """Write one value for a reader."""
-        return show(self.kind, self.data[row])
+        return show(self.kind, self.data.item(row))
 
     def to_pandas(self) -> pd.Series:
         if self.kind in TEXTS:
@@ -90,6 +90,7 @@ class Values:
         return pd.Series(self.data, dtype="float64")
 
 
+@functools.lru_cache(maxsize=65536)
 def show(kind: Kind, value: float | str) -> str:
     if isinstance(value, str):
         return value or "missing"
@@ -169,7 +170,7 @@ def alike(*columns: Values) -> list[Values]:
     """Bring the alternatives for one result to one kind."""
     kinds = {column.kind for column in columns} - {"none"}
     order: tuple[Kind, ...] = ("date", "datetime", "iso", "text", "number", "time", "condition")
-    kind = next((kind for kind in order if kind in kinds), "none")
+    kind: Kind = next((kind for kind in order if kind in kinds), "none")
     return [as_kind(column, kind) for column in columns]
 
 

@@ -25,7 +25,8 @@ _BINDING: dict[type, int] = {ast.Add: 1, ast.Sub: 1, ast.Mult: 2, ast.Div: 2, as
 
 
 def sentence(words: str) -> str:
-    return f"{words[:1].upper()}{words[1:]}."
+    start = len(words) - len(words.lstrip("("))
+    return f"{words[:start]}{words[start : start + 1].upper()}{words[start + 1 :]}."
 
 
 def listed(items: Sequence[str], last: str = "and") -> str:
@@ -62,7 +63,7 @@ def negated(part: Trace) -> str:
     for start, opposite in _OPPOSITES.items():
         if part.words.startswith(start) and not part.compound:
             return opposite + part.words.removeprefix(start)
-    return f"it is not so that {bracketed(part)}"
+    return f"it is false that {bracketed(part)}"
 
 
 def choice(test: Trace, when_true: Trace, when_false: Trace) -> str:
@@ -83,9 +84,14 @@ def calculation(node: ast.BinOp, symbol: str, left: Trace, right: Trace) -> str:
 
 def comparison(left: Trace, symbol: str, others: Sequence[Trace]) -> str:
     of_dates = any(trace.values.kind in MOMENTS for trace in (left, *others))
-    rest = listed([other.words for other in others], "and" if symbol == "not in" else "or")
-    subject = f"({left.words})" if " where " in left.words or " if " in left.words else left.words
-    return f"{subject} {_COMPARISONS[symbol][of_dates]} {rest}"
+    rest = listed([_enclosed(other) for other in others], "and" if symbol == "not in" else "or")
+    return f"{_enclosed(left)} {_COMPARISONS[symbol][of_dates]} {rest}"
+
+
+def _enclosed(side: Trace) -> str:
+    """Bracket a side of a comparison that has clauses of its own."""
+    has_clause = bool(side.parts or side.inner) and any(w in side.words for w in (" where ", ", "))
+    return f"({side.words})" if has_clause else side.words
 
 
 def chain(node: ast.Compare, parts: Sequence[Trace], phrases: Sequence[str]) -> str:
@@ -96,9 +102,12 @@ def chain(node: ast.Compare, parts: Sequence[Trace], phrases: Sequence[str]) -> 
 
 
 def call(template: str, parts: Sequence[Trace]) -> str:
-    words = [bracketed(part) for part in parts]
+    words = [f"({p.words})" if p.compound or " where " in p.words else p.words for p in parts]
+    if template.endswith("{0}") and not parts[0].compound:
+        words[0] = parts[0].words
     # The only optional argument is round()'s decimals.
-    return template.format(*words, "0", all=listed(words), rest=listed(words[1:], "or"))
+    phrase = template.format(*words, "0", all=listed(words), rest=listed(words[1:], "or"))
+    return phrase.replace(" to 1 decimals ", " to 1 decimal ")
 
 
 def treatment(collected: Trace, names: dict[str, str]) -> str:
@@ -106,6 +115,8 @@ def treatment(collected: Trace, names: dict[str, str]) -> str:
     renamed = [
         f'"{text}" is {name}' for text, name in names.items() if text != name and text in held
     ]
-    return f"the treatment named by {collected.words}" + (
+    if " if " in collected.words:  # the rule spells the treatments out
+        return collected.words
+    return f"the treatment named by {bracketed(collected)}" + (
         f" ({'; '.join(renamed)})" if renamed else ""
     )

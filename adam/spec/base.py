@@ -34,5 +34,12 @@ def _check_name(name: str) -> str:
     return name
 
 
+def _check_label(label: str) -> str:
+    if not 0 < len(label) <= 40:
+        raise ValueError(f"A label has 1 to 40 characters, and this has {len(label)}. Reword it.")
+    return label
+
+
+Label = Annotated[str, AfterValidator(_check_label)]
 Expression = Annotated[str, AfterValidator(_check_syntax)]
 Name = Annotated[str, AfterValidator(_check_name)]

@@ -45,7 +45,7 @@ class Period(Model):
 class Dosing(Model):
     """Which records are exposure, and how they become single doses."""
 
-    source: Name = Field("EX", alias="from")
+    source: Name = Field(default="EX", alias="from")
     """The exposure domain."""
     where: Expression | None = None
     """The records that count. Default: all."""

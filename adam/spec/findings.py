@@ -17,11 +17,11 @@ class Window(Model):
 
     visit: str = Field(min_length=1)
     """Its name, AVISIT."""
-    number: float | None = Field(None, gt=0)
+    number: float | None = Field(default=None, gt=0)
     """AVISITN. Default: its position, from 1; the baseline is 0."""
-    first_day: float | None = Field(None, alias="from")
+    first_day: float | None = Field(default=None, alias="from")
     """Its first day. Default: no limit."""
-    last_day: float | None = Field(None, alias="to")
+    last_day: float | None = Field(default=None, alias="to")
     """Its last day. Default: no limit."""
     where: Expression | None = None
     """A condition that its records meet, such as `VISITNUM == 3`."""
@@ -56,7 +56,7 @@ class Locf(Model):
 
     dataset: Name | None = None
     """Its name. Default: this dataset's with LCF added, if that fits."""
-    carry: Literal["last_observed", "last_analysed"] = "last_observed"
+    carry: Literal["last_observed", "last_selected"] = "last_observed"
     """The last record before the visit, or the last that was analysed in an earlier visit."""
     carry_baseline: bool = False
     """Whether the baseline can be carried."""
@@ -84,7 +84,7 @@ class Parameter(Model):
 
     label: str | None = None
     """PARAM. Default for an observed parameter: its --TEST and unit."""
-    source: Name | None = Field(None, alias="from")
+    source: Name | None = Field(default=None, alias="from")
     """Its domain. Default: the dataset's."""
     where: Expression | None = None
     """Its records; default: --TESTCD is its code. If derived: the occasions that get a record."""
@@ -125,7 +125,7 @@ class Parameter(Model):
 class Findings(DatasetSpec):
     """A dataset of measurements, in ADaM's basic data structure."""
 
-    source: Name | None = Field(None, alias="from")
+    source: Name | None = Field(default=None, alias="from")
     """The parameters' domain. Default: the dataset's name without AD."""
     parameters: dict[Name, Parameter] = {}
     """The parameters, by PARAMCD."""
@@ -136,7 +136,7 @@ class Findings(DatasetSpec):
     without_result: Literal["drop", "keep"] = "drop"
     """What becomes of a record without a result. A kept one is never analysed."""
     replicates: list[Name] = []
-    """What tells a visit's repeated readings apart, outermost first. Their nested mean is analysed."""
+    """What tells repeated readings apart, outermost first. Their nested mean is analysed."""
     windows: list[Window] = []
     """The analysis visits, in order. Default: the collected visits, each by its last record."""
     day: Expression | None = None

@@ -18,7 +18,7 @@ def describe_errors(error: ValidationError, source: Source, root: type[BaseModel
     errors = error.errors(include_url=False)
     version = source.data.get("spec")
     if version != "1":
-        message = f"This version reads study files of `spec: 1`, and this one says {version or 'nothing'}."
+        message = f"This version reads `spec: 1`, and the file says {version or 'nothing'}."
         remedy = "Upgrade adampack." if version else "Start the file with `spec: 1`."
         return [Finding("study-file", "error", message, remedy, source.locate("spec"))]
     return list(dict.fromkeys(_describe(details, source, root) for details in errors))

@@ -57,7 +57,7 @@ class Emergence(Span):
 class Occurrences(DatasetSpec):
     """A dataset of events or interventions, with a record for each source record."""
 
-    source: Name | None = Field(None, alias="from")
+    source: Name | None = Field(default=None, alias="from")
     """The domain. Default: the dataset's name without AD."""
     start: Imputation | None = None
     """How to complete a partial start. Default: ASTDT is missing."""

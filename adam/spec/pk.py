@@ -25,7 +25,7 @@ class Analyte(Model):
     """Whether its samples of a period form a curve, with a baseline and parameters."""
     corrected: Name | None = None
     """The PARAMCD of its baseline-corrected series: the change from baseline, at least 0."""
-    prefix: str = Field("", pattern="^([A-Z][A-Z0-9]*)?$")
+    prefix: str = Field(default="", pattern="^([A-Z][A-Z0-9]*)?$")
     """What its PARAMCDs in ADPP start with. Those of the corrected series end in B."""
 
 
@@ -65,7 +65,7 @@ class Nca(DatasetSpec):
 class Pk(DatasetSpec):
     """ADPC, in ADaM's structure for non-compartmental analysis."""
 
-    source: Name = Field("PC", alias="from")
+    source: Name = Field(default="PC", alias="from")
     """The domain of concentrations."""
     analytes: dict[Name, Analyte] = Field(min_length=1)
     """The analytes, by PARAMCD."""
@@ -81,7 +81,7 @@ class Pk(DatasetSpec):
     """What to do with results below the limit of quantitation."""
     exclude: list[SampleExclusion] = []
     """Further samples to leave out."""
-    predose_limit: float | None = Field(None, gt=0, lt=1)
+    predose_limit: float | None = Field(default=None, gt=0, lt=1)
     """Leave a profile out when its baseline is above this share of its Cmax; FDA's is 0.05."""
     nca: Nca | None = None
     """Also make ADPP."""

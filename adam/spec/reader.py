@@ -116,10 +116,11 @@ def _parse(text: str, name: str) -> _Node:
             if isinstance(event, yaml.NodeEvent)
         ]
     except yaml.YAMLError as error:
+        problem = getattr(error, "problem", None) or getattr(error, "reason", "")
         mark = getattr(error, "problem_mark", None)
         raise _refuse(
             f"{name}:{mark.line + 1}" if mark else name,
-            f"This is not valid YAML: {getattr(error, 'problem', None) or getattr(error, 'reason', '')}.",
+            f"This is not valid YAML: {problem}.",
             "Indent with spaces, and put 'single quotes' around a value that starts with a quote "
             "or a sign, holds a colon, or holds a comma or a bracket inside { }.",
         ) from None

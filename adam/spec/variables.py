@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from adam.spec.base import Expression, Model, Name
+from adam.spec.base import Expression, Label, Model, Name
 
 
 def _codes_as_mapping(codes: Any) -> Any:
@@ -30,9 +30,9 @@ class Pooling(Model):
 
 
 class VariableRule(Model):
-    """A variable. It has one of `value`, `flag`, `cases` and `hook`; a bare expression is `value`."""
+    """A variable, with one of `value`, `flag`, `cases` and `hook`. Bare text is its `value`."""
 
-    label: str | None = None
+    label: Label | None = None
     """At most 40 characters. A standard ADaM variable and a plain copy have theirs already."""
     value: Expression | None = None
     """The value. A name that ends in DT, DTM or TM makes it a date, datetime or time."""
@@ -50,8 +50,8 @@ class VariableRule(Model):
     """Pools the rare values of `value`."""
     where: Expression | None = None
     """The variable is missing unless this is true."""
-    type: Literal["text", "number"] = "text"
-    """Whether the results of `map` and `cases` are text or numbers."""
+    type: Literal["text", "number"] | None = None
+    """Whether the results of `map` and `cases` are numbers. Default: text, or as ADaM says."""
     codes: Codes | None = None
     """The only values allowed, from lowest to highest: a list, or each with its meaning."""
     numbered: bool = False
@@ -62,7 +62,7 @@ class VariableRule(Model):
     @model_validator(mode="after")
     def _one_form(self) -> Self:
         forms = (self.value, self.flag, self.cases, self.hook)
-        if sum(form is not None for form in forms) != 1:
+        if sum(map(bool, forms)) != 1:
             raise ValueError("Give exactly one of value, flag, cases and hook.")
         if (self.map or self.pool) and not self.value or (self.map and self.pool):
             raise ValueError("Give value with either map or pool.")
@@ -86,7 +86,7 @@ Variables = dict[
 class DatasetSpec(Model):
     """What every dataset can be given."""
 
-    label: str | None = None
+    label: Label | None = None
     """The dataset's label, at most 40 characters."""
     where: Expression | None = None
     """The source records to take. Default: all."""
@@ -121,7 +121,7 @@ class ExclusionRule(Model):
 class PopulationSpec(Model):
     """A population flag, Y or N. For a flag XFL, XRC holds the reason's code and XRS its words."""
 
-    label: str | None = None
+    label: Label | None = None
     """The flag's label; a standard flag has its own."""
     exclude: list[ExclusionRule]
     """The rules. The first that applies is the reported reason."""

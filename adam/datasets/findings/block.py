@@ -5,6 +5,7 @@ parameter waits for that rule.
 """
 
 import functools
+import math
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 
@@ -12,7 +13,7 @@ from adam.derive.groups import Members
 from adam.derive.rows import Rows
 from adam.engine.domain import Domain
 from adam.engine.run import Run
-from adam.expr.scope import Place, Steps, no_steps
+from adam.expr.scope import Explainer, Place, Steps, no_steps
 from adam.expr.values import Kind, Values, show
 from adam.metadata import Codelist, Step
 from adam.spec.findings import Findings, Window
@@ -59,8 +60,8 @@ class Block:
     parameters: tuple[ParameterInfo, ...]
     notes: dict[str, Note] = field(default_factory=dict)
     domain: Domain | None = None  # where `source_row` points
-    absent: Callable[[int], Steps] = no_steps  # a subject's occasions that gave no record
-    details: dict[str, Callable[[int], Steps]] = field(default_factory=dict)  # by `basis_row`
+    absent: Explainer = no_steps  # a subject's occasions that gave no record
+    details: dict[str, Explainer] = field(default_factory=dict)  # by `basis_row`
 
     def with_rows(self, rows: Rows, **notes: Note) -> "Block":
         return replace(self, rows=rows, notes=self.notes | notes)
@@ -81,15 +82,19 @@ class Block:
         ]
 
     def title(self, row: int) -> str:
-        rows = self.rows
-        when = (
-            [f"on {show('date', rows['ADT'][row])}"] if rows["ADT"][row] == rows["ADT"][row] else []
+        date, day, period, time_point, kind, parameter = (
+            self.rows[name].item(row)
+            for name in ("ADT", "day", "APERIOD", "ATPT", "DTYPE", "parameter")
         )
-        when += [f"(day {rows['day'][row]:g})"] if rows["day"][row] == rows["day"][row] else []
-        when += [f"in period {rows['APERIOD'][row]:g}"] if rows["APERIOD"][row] > 0 else []
-        when += [f"at {rows['ATPT'][row]}"] if rows["ATPT"][row] else []
-        kind = f"[{rows['DTYPE'][row]}]" if rows["DTYPE"][row] else ""
-        return " ".join(filter(None, [self.parameters[rows["parameter"][row]].code, *when, kind]))
+        parts = (
+            self.parameters[parameter].code,
+            "" if math.isnan(date) else f"on {show('date', date)}",
+            "" if math.isnan(day) else f"(day {day:g})",
+            "" if math.isnan(period) else f"in period {period:g}",
+            time_point and f"at {time_point}",
+            kind and f"[{kind}]",
+        )
+        return " ".join(filter(None, parts))
 
     def result(self, row: int) -> str:
         return str(self.rows["AVALC"][row]) or show("number", self.rows["AVAL"][row])
@@ -118,15 +123,18 @@ class Block:
                     children=tuple(map(self.record, readings)),
                 ),
             )
-        return rows["basis"][row](rows["basis_row"][row])  # type: ignore[no-any-return]
+        basis: Explainer = rows["basis"][row]
+        return basis(rows["basis_row"][row])
 
-    def explain(self, row: int, variable: str = "AVAL") -> Steps:
-        """Account for one variable of a record."""
+    def explain(self, row: int, variable: str = "AVAL", by_visit: bool = True) -> Steps:
+        """Account for one variable of a record, and `by_visit` for its being the one analysed."""
         if variable in _ABOUT_BASELINE:
             return (self.baseline(row),)
         if variable in self.details and self.rows["basis_row"][row] >= 0:
             return self.details[variable](self.rows["basis_row"][row])
-        own = self.baseline(row) if self.rows["is_baseline"][row] else self._choice(row)
+        own = self.record(row)
+        if by_visit:
+            own = self.baseline(row) if self.rows["is_baseline"][row] else self._choice(row)
         return (own, self.baseline(row)) if variable in _AGAINST_BASELINE else (own,)
 
     def overview(self, rows: list[int]) -> Steps:
@@ -149,7 +157,7 @@ class Block:
         if chosen < 0:
             return Step("note", "No record with a result can be the baseline.")
         candidates = self._sharing("baseline_contest", chosen)
-        return self._contest("Baseline", candidates, chosen, self.notes["ABLFL"].method)
+        return self._contest(f"Baseline: {self.notes['baseline'].method}", candidates, chosen)
 
     def _choice(self, row: int) -> Step:
         rows = self.rows
@@ -176,10 +184,7 @@ class Block:
         return [r for r in self._by_subject.of(self.rows["subject"][row]) if ids[r] == ids[row]]
 
     def _contest(self, text: str, candidates: Iterable[int], winner: int, method: str = "") -> Step:
-        steps = (
-            replace(self.record(r), decisive=True) if r == winner else self.record(r)
-            for r in candidates
-        )
+        steps = (self.record(r).chosen() if r == winner else self.record(r) for r in candidates)
         return Step("note", text, children=tuple(steps), method=method)
 
 
@@ -211,10 +216,12 @@ def _why_chosen(window: Window | None, tied: bool, same_moment: bool) -> str:
 
 def describe_window(window: Window) -> str:
     first, last = window.first_day, window.last_day
-    limits = [f"from day {first:g}"] if first is not None else []
-    limits += [f"to day {last:g}"] if last is not None else []
-    limits += [f"where {window.where}"] if window.where else []
-    choice = f"the {'last' if window.ties == 'later' else 'first'}"
+    if first is None:
+        days = "" if last is None else f" up to day {last:g}"
+    else:
+        days = f" of day {first:g} or later" if last is None else f" of days {first:g} to {last:g}"
+    taken = days + (f" where {window.where}" if window.where else "") or " of any day"
+    choice = f"the {'last' if window.ties == 'later' else 'first'} is analysed"
     if window.target is not None:
-        choice = f"the one closest to day {window.target:g}, the {window.ties} on a tie,"
-    return f"{window.visit} takes the records {' '.join(limits) or 'of any day'}; {choice} is analysed."
+        choice = f"the one closest to day {window.target:g} is analysed, the {window.ties} on a tie"
+    return f"{window.visit} has the records{taken}; of several, {choice}."

@@ -1,19 +1,22 @@
 """The variables of a findings dataset, such as ADEFF, ADLB or ADVS."""
 
 import functools
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from adam import standards
+from adam.datasets.common import keep
 from adam.datasets.findings.block import Note
 from adam.datasets.findings.pipeline import Pipeline
 from adam.datasets.findings.table import ParameterTable
 from adam.derive.groups import filled, group_count, group_ids, last_in_group
 from adam.derive.rows import Rows
 from adam.derive.windows import of_window
+from adam.engine.codes import codelist_of
 from adam.engine.publish import Layout
-from adam.engine.rules import add_variables, codelist_of
+from adam.engine.rules import add_variables
 from adam.engine.run import attempt_all
 from adam.expr import wording
 from adam.expr.evaluate import evaluate
@@ -28,7 +31,10 @@ _LABELS = {
     "ADEG": "ECG",
     "ADQS": "Questionnaires",
 }
-_ANALYSED = "Y on the one record that is analysed for each subject, parameter, visit, and any period and time point, as stated under AVISIT."
+_ANALYSED = (
+    "Y on the one record that is analysed for each subject, parameter, visit, and any period "
+    "and time point, as stated under AVISIT."
+)
 
 
 def findings_layout(pipeline: Pipeline) -> Layout:
@@ -50,15 +56,18 @@ def findings_layout(pipeline: Pipeline) -> Layout:
     for name in ("ANRLO", "ANRHI", "ANRIND", "BNRIND", "SHIFT1"):
         table.add(name)
     derivation = table.note("DTYPE")
-    method = f"Empty on an observed record, and on one of a derived parameter.\n{derivation.method}".strip()
+    method = "\n".join(
+        filter(None, [derivation.method, "Empty on any record that is not imputed or averaged."])
+    )
     table.add("DTYPE", note=replace(derivation, method=method), always=True)
     table.add_flag("ANL01FL", "analysed", Note(_ANALYSED, (f"{table.name}.AVISIT",)), always=True)
     for number, (text, condition) in enumerate(spec.criteria.items(), 1):
         _add_criterion(table, f"CRIT{number}", text, condition, (*recipe.at, "criteria", text))
     table.add("SRCDOM")
+    table.add("SRCVAR")
     table.add("SRCSEQ")
     collected = [name for name in ("VISITNUM", "VISIT") if name in table.names()]
-    table.keep(*collected)
+    keep(table, *collected)
     add_variables(table, spec, recipe.at)
     return _layout(table, pipeline)
 
@@ -69,14 +78,14 @@ def _layout(table: ParameterTable, pipeline: Pipeline) -> Layout:
     domains = wording.listed(
         list(dict.fromkeys(block.domain.name for block in table.blocks if block.domain))
     )
-    description = f"{len(table.parameters)} parameters from {domains}"
+    description = f"Observed and derived results from {domains}"
     if pipeline.observed:
         label = f"{label} (LOCF)" if len(label) <= 33 else f"{name} with LOCF"
         description = f"{name} with the last observation carried forward (the LOCF dataset)"
     elif spec.locf:
         description += ", with nothing carried forward (the NO LOCF dataset)"
     return table.layout(
-        label, "One record per subject, parameter and observed or derived result", f"{description}."
+        label, "One record per subject, parameter, analysis visit and result", f"{description}."
     )
 
 
@@ -119,7 +128,8 @@ def _add_window_details(table: ParameterTable, spec: Findings) -> None:
             Values("number", of_window(placed, values)),
             Note(f"The {what} day of the window, if it has one.", visit),
         )
-    method = f"The days between {'ARELTM' if spec.day else 'ADY'} and AWTARGET. Missing on an imputed record."
+    counted = "ARELTM" if spec.day else "ADY"
+    method = f"The days between {counted} and AWTARGET. Missing on an imputed record."
     table.add(
         "AWTDIFF",
         Values("number", table.data("distance")),
@@ -135,7 +145,7 @@ def _add_baseline(table: ParameterTable, spec: Findings) -> None:
     table.add_flag("ABLFL", "is_baseline", table.note("ABLFL"), always=True)
 
 
-def add_baseline_type(table: ParameterTable, by: list[str]) -> None:
+def add_baseline_type(table: ParameterTable, by: Sequence[str]) -> None:
     """Name each record's baseline by the period or the time point that it belongs to."""
     ids = group_ids(*(table.data(name) for name in by))
     examples = last_in_group(ids, group_count(ids), np.ones(len(ids), bool))
@@ -148,7 +158,10 @@ def add_baseline_type(table: ParameterTable, by: list[str]) -> None:
 
     names = np.array([name(row) for row in examples], object)
     values = Values("text", names[ids]).only_where(table.data("baseline_row") >= 0)
-    method = f"The {wording.listed(by)} for which the baseline was chosen; OVERALL if the record has none."
+    method = (
+        f"The {wording.listed(by)} for which the baseline was chosen; OVERALL if the record has "
+        "none."
+    )
     table.add("BASETYPE", values, Note(method, tuple(f"{table.name}.{key}" for key in by)))
 
 

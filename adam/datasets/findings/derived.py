@@ -12,7 +12,7 @@ from adam.datasets.findings.lookup import BASELINE_FIELDS, Found, parameter_colu
 from adam.derive import groups
 from adam.derive.groups import Array
 from adam.derive.rows import TIMING, Rows, concat
-from adam.engine.rules import codelist_of
+from adam.engine.codes import codelist_of
 from adam.engine.table import Table
 from adam.expr import wording
 from adam.expr.evaluate import evaluate, located, steps_of
@@ -22,7 +22,9 @@ from adam.expr.values import flag
 from adam.metadata import Step
 from adam.spec.findings import Parameter
 
-_OWN_TIMING = ("ADT", "ADTM", "ADY", "APERIOD", "ATPT", "ATPTN")
+_INHERITED_NOTES = ("baseline", "ABLFL", "CHG", "can_carry")
+_OWN_TIMING = ("ADT", "ADTM", "ADY", "APERIOD", "ATPT", "ATPTN", "AVISIT", "AVISITN")
+Matches = dict[str, tuple[Found, Array]]  # each input, with its row on each occasion
 Finder = Callable[[str], Found | None]
 
 
@@ -32,23 +34,19 @@ class _Occasions(Table):
     published = False
 
     def __init__(
-        self, recipe: Recipe, dataset: str, rows: Rows, inputs: dict[str, tuple[Found, Array]]
+        self, recipe: Recipe, dataset: str, rows: Rows, inputs: Matches, by_visit: bool
     ) -> None:
         super().__init__(recipe.run, dataset, rows["subject"])
-        self.parameter_dataset, self.inputs = dataset, inputs
-        self.visit_keys = {
-            "AVISITN": rows["visit_number"],
-            "APERIOD": rows["APERIOD"],
-            "ATPTN": rows["ATPTN"],
-        }
-        for name, key in (*zip(_OWN_TIMING, _OWN_TIMING, strict=True), ("AVISIT", "visit")):
-            column = self.make(name, values_of(rows, key), "", (f"{dataset}.{name}",))
-            self.rules[name] = lambda column=column: column  # type: ignore[misc]
+        self.parameter_dataset, self.inputs, self.by_visit = dataset, inputs, by_visit
+        rows = rows.assign(AVISIT=rows["visit"], AVISITN=rows["visit_number"])
+        self.visit_keys = {name: rows[name] for name in ("AVISITN", "APERIOD", "ATPTN")}
+        for name in _OWN_TIMING:
+            self.put(self.make(name, values_of(rows, name), "", (f"{dataset}.{name}",)))
 
     def parameter(self, reference: Reference) -> Column | None:
         if _names_an_input(reference) and reference.parts[0] in self.inputs:
             found, rows = self.inputs[reference.parts[0]]
-            return parameter_column(self, found, rows, reference, self.name)
+            return parameter_column(self, found, rows, reference, self.name, self.by_visit)
         return super().parameter(reference)
 
 
@@ -78,7 +76,7 @@ def derive(
                 "It uses none of the dataset's parameters.", "Name one, by its PARAMCD."
             )
     rows, matches = _match_occasions(recipe, code, inputs, parameter.per == "visit")
-    occasions = _Occasions(recipe, dataset, rows, matches)
+    occasions = _Occasions(recipe, dataset, rows, matches, parameter.per == "visit")
     result = evaluate(
         occasions, parameter.derivation, (*at, key), "condition" if parameter.flag else "number"
     )
@@ -113,7 +111,7 @@ def derive(
         basis_row=np.arange(len(rows)),
     )
     note = Note(
-        _method(recipe, parameter, result.words, where and where.words),
+        _method(recipe, parameter, result.words, where.words if where else None),
         result.sources + (where.sources if where else ()),
     )
     info = ParameterInfo(code, parameter.label or code, note)
@@ -126,14 +124,14 @@ def derive(
             text_codes=standards.yes_no(),
         )
     inherited = next(iter(inputs.values())).block.notes
-    notes = {name: inherited[name] for name in ("ABLFL", "CHG") if name in inherited}
+    notes = {key: note for key, note in inherited.items() if key in _INHERITED_NOTES}
     notes["ADT"] = Note("On a derived record, that of its latest input.")
     return Block(recipe, rows.take(made), (info,), notes, absent=absent)
 
 
 def _match_occasions(
     recipe: Recipe, code: str, inputs: dict[str, Found], per_visit: bool
-) -> tuple[Rows, dict[str, tuple[Found, Array]]]:
+) -> tuple[Rows, Matches]:
     """Return the occasions, each timed as its latest input, and each input's row on them."""
     replicates = () if per_visit else tuple(recipe.spec.replicates)
     parts = []
@@ -181,9 +179,10 @@ def _method(recipe: Recipe, parameter: Parameter, result: str, where: str | None
     elif recipe.spec.replicates:
         occasion = f"For each visit, time point, {wording.listed(recipe.spec.replicates)}"
     if parameter.flag:
-        rule = f"Y (1) if {result}; otherwise N (0). There is no record where missing data leave it undecided"
-        limit = f"Only where {where}." if where else "Only after the baseline."
+        rule = f"Y (1) if {result}; otherwise N (0)"
+        limit = where or "it is after the baseline"
+        limit = f"There is a record only if {limit}, and missing data do not leave it undecided."
     else:
-        rule = f"{result}. There is no record where it cannot be computed"
-        limit = f"Only where {where}." if where else ""
-    return f"{occasion}: {rule}. {limit}".strip()
+        rule = result
+        limit = f"There is a record only if {f'{where}, and ' if where else ''}it can be computed."
+    return f"{occasion}: {rule}. {limit}"

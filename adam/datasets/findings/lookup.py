@@ -83,7 +83,7 @@ def look_up(table: Table, found: Found, reference: Reference, dataset: str) -> C
     else:
         raise ExpressionError(
             f"{code} has a value at each visit.",
-            f'Say which, as in {code}["Day 8"] or {code}.BASE.',
+            f'Say which, as in {code}["VISIT"] or {code}.BASE.',
         )
     candidates = np.flatnonzero(wanted)
     asking, offered = groups.joint_ids(
@@ -92,7 +92,7 @@ def look_up(table: Table, found: Found, reference: Reference, dataset: str) -> C
     if len(np.unique(offered)) < len(offered):
         raise ExpressionError(
             f"A subject has several such records of {code}, for different periods or time points.",
-            f'Name the time point, as in {code}["Day 8", "4 HOURS"], or use only({dataset}, AVAL, ...).',
+            f'Write {code}["VISIT", "TIME POINT"], or only({dataset}, AVAL, condition).',
         )
     row_of = np.full(len(asking) + len(offered), -1)
     row_of[offered] = candidates
@@ -110,7 +110,12 @@ def _check_visit(found: Found, visit: str) -> None:
 
 
 def parameter_column(
-    table: Table, found: Found, rows: Array, reference: Reference, dataset: str
+    table: Table,
+    found: Found,
+    rows: Array,
+    reference: Reference,
+    dataset: str,
+    by_visit: bool = True,
 ) -> Column:
     """Return the named variable of the parameter's records `rows`, one for each row of `table`."""
     block, info = found.block, found.info
@@ -145,7 +150,9 @@ def parameter_column(
 
     def step(row: int) -> Step:
         children = (
-            block.explain(rows[row], field) if rows[row] >= 0 else nothing(table.subject[row])
+            block.explain(rows[row], field, by_visit)
+            if rows[row] >= 0
+            else nothing(table.subject[row])
         )
         return Step("variable", title, values.show(row), children, method)
 

@@ -62,7 +62,7 @@ class Pipeline:
                 f"{self.name} has no parameter {reference.parts[0]}.", remedy, "variable-absent"
             )
         assert isinstance(table, Table)
-        return found and look_up(table, found, reference, self.name)
+        return look_up(table, found, reference, self.name) if found else None
 
     def _at(self, code: str) -> Place:
         return (*self.recipe.at, "parameters", code)
@@ -70,14 +70,16 @@ class Pipeline:
     def _readings(self, code: str) -> Block:
         """The records of a parameter before any is chosen."""
         if code == OTHER_TESTS:
-            return readings.read(
-                self.recipe, self._other_records(), None, Parameter(), self.recipe.at
-            )[0]
-        parameter, at = self.spec.parameters[code], self._at(code)
-        if parameter.derivation:
-            return derived.derive(self.recipe, self.name, code, parameter, self.find, at)
-        chosen = readings.select_parameter(self.recipe, code, parameter, at)
-        return readings.read(self.recipe, chosen, code, parameter, at)[0]
+            parameter, at, chosen = Parameter(), self.recipe.at, self._other_records()
+        else:
+            parameter, at = self.spec.parameters[code], self._at(code)
+            if parameter.derivation:
+                return derived.derive(self.recipe, self.name, code, parameter, self.find, at)
+            chosen = readings.select_parameter(self.recipe, code, parameter, at)
+        listed = code if code in self.spec.parameters else None
+        block, records = readings.read(self.recipe, chosen, listed, parameter, at)
+        readings.report_text_results(block, records)
+        return block
 
     def _other_records(self) -> readings.Selection:
         others = readings.select_records(self.recipe, None)
@@ -105,7 +107,10 @@ class Pipeline:
         if spec.replicates and not self._is_per_visit(code):
             rows = baseline.derive_averages(rows, spec.replicates)
             levels = ", then over ".join(reversed(spec.replicates))
-            method = f"AVERAGE: the mean of a visit's readings over {levels}. It is analysed in their place."
+            method = (
+                f"AVERAGE: the mean of a visit's readings over {levels}. It is analysed in their "
+                "place."
+            )
             notes["DTYPE AVERAGE"] = Note(self.run.choose(self.recipe.name, "Replicates", method))
         if spec.baseline.pick == "mean":
             notes["DTYPE baseline"] = Note(
@@ -164,7 +169,8 @@ class Pipeline:
             else "analysed record of an earlier visit"
         )
         method = (
-            f"LOCF: where {visits} has no result, the last {which} is copied there, with its date and "
+            f"LOCF: where {visits} has no result, the last {which} is copied there, with its "
+            "date and "
             f"source. The baseline {'can be' if spec.carry_baseline else 'is never'} carried."
         )
         method += block.notes["can_carry"].method if "can_carry" in block.notes else ""
@@ -193,7 +199,10 @@ class Pipeline:
         rows = locf.derive_worst_case(
             block.rows, cases, index, self.spec.windows[index], self.spec.visit_numbers[index]
         )
-        method = f"if {when.words}, {info.code} at {case.visit} is {case.value}, in a record that is analysed in place of any other."
+        method = (
+            f"if {when.words}, {info.code} at {case.visit} is {case.value}, in a record that is "
+            "analysed in place of any other."
+        )
         self.run.choose(self.name, "Worst case", wording.sentence(method[:-1]))
         result = replace(
             info.result,

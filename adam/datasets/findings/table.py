@@ -12,8 +12,8 @@ from adam.datasets.findings.block import Block, Note, ParameterInfo, values_of
 from adam.derive import groups
 from adam.derive.groups import Array
 from adam.derive.rows import concat
+from adam.engine.codes import codelist_of
 from adam.engine.publish import Layout
-from adam.engine.rules import codelist_of
 from adam.engine.run import Run
 from adam.engine.table import Table
 from adam.expr.scope import Column, Steps
@@ -169,7 +169,7 @@ class ParameterTable(Table):
         """Join what the blocks say about a variable, or about its parts, named "DTYPE LOCF"."""
         notes = [
             note
-            for block in self.blocks
+            for block in sorted(self.blocks, key=lambda block: block.domain is None)
             for key, note in block.notes.items()
             if key.split()[0] == name
         ]
@@ -207,6 +207,7 @@ class ParameterTable(Table):
             )
 
         self.rules[name] = derive
+        self.fixed.add(name)
         if not always:
             self.optional.add(name)
 
@@ -263,6 +264,7 @@ class ParameterTable(Table):
         """Add AVAL and AVALC, described parameter by parameter."""
         for name in ("AVAL", "AVALC"):
             self.rules[name] = functools.partial(self._result, name)
+            self.fixed.add(name)
         self.optional.add("AVALC")
 
     def _result(self, name: str) -> Column:

@@ -79,7 +79,7 @@ findings:
       - {visit: Week 8, number: 8, from: 2, to: 84, target: 56}
       - {visit: Week 16, number: 16, from: 85, to: 140, target: 112}
       - {visit: Week 24, number: 24, from: 141, target: 168}
-    locf: {carry: last_analysed, carry_baseline: true}
+    locf: {carry: last_selected, carry_baseline: true}
     parameters:
       ACTOT: {label: ADAS-Cog (11) Total Score}
       CIBICVAL: {label: CIBIC+ Score, where: QSTESTCD == "CIBIC"}

@@ -36,10 +36,12 @@ populations:
   PPROTFL:
     exclude:
       - *not_randomized
-      - {code: C, reason: No erosion data, when: not any(ADEFF)}
+      - code: C
+        reason: No erosion parameter
+        when: not any(ADEFF, not startswith(PARAMCD, "IND"))
       - code: D
         reason: Every period affected by a deviation
-        when: not any(ADEFF, PPROTRFL == "Y")
+        when: not any(ADEFF, not startswith(PARAMCD, "IND") and PPROTRFL == "Y")
 
 # 4.4 Each formula is applied to a replicate, then averaged within and over the specimens.
 # DECIDED: a replicate counts if it has the lengths that the formula needs and E1 differs from B,

@@ -30,7 +30,7 @@ adsl:
       label: Number of Missed Doses
       value: missed_doses(RANDDT, RANDDT + 6)  # DECIDED: the days from 1 to 7 with no dose
     TRCMP: 100 * NDOSES / 7
-    DOSCMPFL:
+    CMPLNTFL:
       label: Compliant with Dosing
       flag: 6 <= NDOSES <= 8 and NMISSED <= 1
 
@@ -43,7 +43,7 @@ adsl:
       label: Years Since Menopause
       value: year(RANDDT) - only(MH, year(MHSTDTC), MHCAT == "MENOPAUSE")
     MBSBL: {label: Most Bothersome Symptom at Baseline, value: ADEFF.MBS.BASEC}
-    MBSSCBL: {label: Baseline Score of That Symptom, value: ADEFF.MBSSCORE.BASE}
+    MBSSCBL: {label: "Most Bothersome Symptom: Baseline Score", value: ADEFF.MBSSCORE.BASE}
     SUPERBL: {label: Baseline Superficial Cells (%), value: ADEFF.SUPERFIC.BASE}
     PHBL: {label: Baseline Vaginal pH, value: ADEFF.PH.BASE}
     FSHBL: {label: Baseline FSH (mIU/mL), value: ADLB.FSH.BASE}
@@ -102,7 +102,7 @@ populations:
         reason: Interfering infection or illness
         when: any(AE, AEINTFL == "Y")
         unless: LOEFL == "Y"
-      - {code: D, reason: Noncompliant, when: DOSCMPFL == "N", unless: LOEFL == "Y"}
+      - {code: D, reason: Noncompliant, when: CMPLNTFL == "N", unless: LOEFL == "Y"}
       - code: J
         reason: No cytology and pH on Days 7 to 9
         when: not (7 <= ADEFF.CYTOSUM["Day 8"].ADY <= 9 and 7 <= ADEFF.PH["Day 8"].ADY <= 9)
@@ -138,7 +138,11 @@ findings:
           DYSURIA: Dysuria
           DYSPAREU: Vaginal pain with sexual activity
           BLEEDING: Vaginal bleeding with sexual activity
-      MBSSCORE: {label: Score of the Most Bothersome Symptom, from: QS, where: QSTESTCD == MBSBL}
+      MBSSCORE:
+        label: Score of the Most Bothersome Symptom
+        from: QS
+        where: QSTESTCD == MBSBL
+        codes: {0: None (bleeding absent), 1: Mild (bleeding present), 2: Moderate, 3: Severe}
       RESP:
         label: Responder
         per: visit
@@ -213,8 +217,8 @@ summaries:
         value: MBSBL
         type: number
         map: {DRYNESS: 1, ITCHING: 2, DYSURIA: 3, DYSPAREU: 4, BLEEDING: 5}
-      SCORE_B: {label: Baseline Score of That Symptom, value: MBSSCORE.BASE}
-      SCORE_8: {label: Day 8 Score of That Symptom, value: 'MBSSCORE["Day 8"]'}
+      SCORE_B: {label: "Most Bothersome Symptom: Baseline Score", value: MBSSCORE.BASE}
+      SCORE_8: {label: "Most Bothersome Symptom: Day 8 Score", value: 'MBSSCORE["Day 8"]'}
       RESPONDE:
         label: Final Designation
         value: RESP["Day 8"]

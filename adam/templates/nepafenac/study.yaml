@@ -90,7 +90,7 @@ populations:
         reason: Prematurely discontinued
         when: EOSSTT != "COMPLETED"
         unless: TRTFAIFL == "Y"
-      - {code: H, reason: Over 3 days in a row without a dose, when: MAXGAP > 3}
+      - {code: H, reason: Over 3 days in a row without a dose, when: MAXGAP > 3, unknown: exclude}
       - {code: I, reason: Noncompliant, when: DOSCMPFL == "N", unless: TRTFAIFL == "Y"}
       - code: J
         reason: No Visit 5 on days 12 to 16 after surgery

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from adam.datasets.findings.table import ParameterTable
 from adam.engine.run import Run
 from adam.engine.table import Table, table_named
 from adam.metadata import Dataset, Step
@@ -25,6 +26,7 @@ def explain(run: Run, datasets: dict[str, Dataset], usubjid: str, target: str) -
         raise _no_such(
             f"variable or parameter of {name}", variable, [*dataset.variables, *parameters]
         )
+    assert isinstance(table, ParameterTable)
     return table.explain_parameter(variable, _subject(run, usubjid))
 
 

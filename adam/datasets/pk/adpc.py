@@ -6,24 +6,32 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from adam import standards
+from adam.datasets.common import keep
 from adam.datasets.findings import readings
 from adam.datasets.findings.block import Block, Note, ParameterInfo, Recipe
 from adam.datasets.findings.dataset import add_baseline_type
 from adam.datasets.findings.table import ParameterTable
-from adam.datasets.samples import add_dose_times, add_exclusions, apply_blq, check_profiles
+from adam.datasets.pk.samples import (
+    apply_blq,
+    apply_exclusion_rules,
+    check_profiles,
+    exclude_unusable,
+)
+from adam.datasets.pk.times import TIME_VARIABLES, add_dose_times
 from adam.derive import baseline, decimals, groups
+from adam.engine.codes import codelist_of
 from adam.engine.publish import Layout
-from adam.engine.rules import add_variables, codelist_of
+from adam.engine.rules import add_variables
 from adam.engine.run import Run, attempt_all
+from adam.expr import wording
 from adam.expr.evaluate import evaluate
+from adam.expr.scope import Explainer, Steps
 from adam.expr.values import Values, flag
 from adam.metadata import Step
 from adam.spec.findings import Baseline, Findings, Parameter
 from adam.spec.pk import Analyte, Pk
 
 _AT = ("pk",)
-_RELATIVE_TIMES = ("NFRLT", "AFRLT", "FRLTU", "NRRLT", "ARRLT", "MRRLT", "RRLTU")
-_REFERENCE_DOSE = ("PCRFTDT", "PCRFTTM", "PCRFTDTM", "DOSEA", "DOSEU")
 
 
 @dataclass(frozen=True)
@@ -33,7 +41,12 @@ class Series:
     analyte: Analyte
     name: str
     block: Block
-    corrected: bool = False
+    measured: Block
+    start: str  # the hour at which its profiles start, in words
+
+    @property
+    def corrected(self) -> bool:
+        return self.block is not self.measured
 
 
 def concentration_series(run: Run, spec: Pk) -> list[Series]:
@@ -73,26 +86,27 @@ def _measured(recipe: Recipe, spec: Pk, code: str) -> Series:
         before_treatment=in_profile & ~after_start,
         after_baseline=after_start,
     )
-    block = apply_blq(add_exclusions(block.with_rows(rows), samples, spec), samples, spec)
+    block = apply_blq(apply_exclusion_rules(block.with_rows(rows), samples, spec), samples, spec)
+    block = exclude_unusable(block, samples, analyte.profile)
     check_profiles(block, samples)
 
-    rows = block.rows.assign(usable=~np.isnan(block.rows["AVAL"]) & (block.rows["NCA1XRS"] == ""))
-    rows = baseline.derive_change(baseline.derive_baseline(rows, spec.baseline, ["APERIOD"]))
+    rows = baseline.derive_change(baseline.derive_baseline(block.rows, spec.baseline, ["APERIOD"]))
     rows = rows.assign(
         AVISIT=rows["visit"], AVISITN=rows["visit_number"], analysed=rows["DTYPE"] == ""
     )
-    which = "the mean, in a record of its own, of" if spec.baseline == "mean" else "the last of"
-    method = f"For each subject, analyte and period, the baseline is {which} the results planned at or before hour {start.words}."
+    rule = (
+        f"the {spec.baseline} of the results planned at or before hour {wording.bracketed(start)}"
+    )
+    method = f"For each subject, analyte and period, the baseline is {rule}."
     notes = {
+        "baseline": Note(rule),
         "ABLFL": Note(recipe.run.choose("ADPC", "Baseline", method), start.sources),
         "CHG": Note("AVAL - BASE, on the samples planned after the start of the profile."),
     }
     block = block.with_rows(rows, **notes)
-    return Series(
-        analyte,
-        name,
-        _apply_predose_limit(block, spec.predose_limit) if spec.predose_limit else block,
-    )
+    if spec.predose_limit:
+        block = _apply_predose_limit(block, spec.predose_limit)
+    return Series(analyte, name, block, block, start.words)
 
 
 def _apply_predose_limit(block: Block, limit: float) -> Block:
@@ -120,21 +134,26 @@ def _corrected(series: Series) -> Series | None:
     measured, info = series.block, series.block.parameters[0]
     taken = np.flatnonzero(measured.rows["after_baseline"])
 
-    def basis(row: int) -> tuple[Step, ...]:
+    def basis(row: int) -> Steps:
         change = measured.values("CHG").show(taken[row])
         return (
             Step("variable", f"CHG of {info.code}", change, measured.explain(taken[row], "CHG")),
         )
 
     rows = measured.rows.take(taken)
-    details = {
-        name: lambda row, name=name: measured.explain(taken[row], name) for name in measured.details
-    }
+
+    def detail(name: str, row: int) -> Steps:
+        return measured.explain(taken[row], name)
+
+    details: dict[str, Explainer] = {n: functools.partial(detail, n) for n in measured.details}
     rows = rows.assign(
         AVAL=np.maximum(rows["CHG"], 0), BASE=np.nan, CHG=np.nan, PCHG=np.nan,
         baseline_row=-1, basis=basis, basis_row=np.arange(len(taken)),
     )  # fmt: skip
-    method = f"CHG of {info.code}, or 0 if that is negative, for each sample after the start of a profile."
+    method = (
+        f"CHG of {info.code}, or 0 if that is negative, for each sample after the start of a "
+        "profile."
+    )
     label = f"{series.name}, Baseline-Corrected" + (f" ({info.unit})" if info.unit else "")
     corrected = ParameterInfo(
         series.analyte.corrected, label, Note(method, ("ADPC.CHG",)), unit=info.unit
@@ -142,8 +161,7 @@ def _corrected(series: Series) -> Series | None:
     return replace(
         series,
         block=replace(measured, rows=rows, parameters=(corrected,), details=details),
-        corrected=True,
-    )  # type: ignore[arg-type]
+    )
 
 
 def add_categories(table: ParameterTable, series: list[Series], repeat: int = 1) -> None:
@@ -173,7 +191,7 @@ def adpc_layout(run: Run, spec: Pk) -> Layout:
     )
     for name in ("AVISITN", "ATPT", "ATPTN", "ADT", "ADTM", "ADY"):
         table.add(name)
-    for name in (*_REFERENCE_DOSE, *_RELATIVE_TIMES):
+    for name in TIME_VARIABLES:
         table.add(name, always=True)
     table.add_results()
     table.add_for_parameter(
@@ -189,7 +207,10 @@ def adpc_layout(run: Run, spec: Pk) -> Layout:
     table.add(
         "DTYPE", note=Note("AVERAGE on a baseline that is a mean; empty on a sample."), always=True
     )
-    analysed = "Y on each sample, unless a rule of the study leaves it out. Summaries of concentrations use these."
+    analysed = (
+        "Y on each sample, unless a rule of the study leaves it out. Summaries of "
+        "concentrations use these."
+    )
     table.add(
         "ANL01FL",
         flag(table.data("analysed") & ~table.data("ruled_out")),
@@ -208,20 +229,22 @@ def adpc_layout(run: Run, spec: Pk) -> Layout:
         always=True,
     )
     table.add("NCA1XRS", always=True)
-    table.add("SRCDOM")
-    table.add("SRCSEQ")
+    for name in ("SRCDOM", "SRCSEQ"):
+        table.add(name)
     domain = spec.source[:2]
-    table.keep(
+    keep(
+        table,
         *(
             name
             for root in ("SEQ", "SPEC", "STRESC", "STRESU")
             if (name := domain + root) in table.names()
-        )
+        ),
     )
     add_variables(table, spec, _AT)
     layout = table.layout(
         spec.label or "PK Concentrations Analysis Dataset",
         "One record per subject, analyte and sample or averaged baseline",
-        f"The concentrations of {spec.source}, timed against their doses, for non-compartmental analysis.",
+        f"The concentrations of {spec.source}, timed against their doses, for non-compartmental "
+        "analysis.",
     )
     return replace(layout, subclass="NON-COMPARTMENTAL ANALYSIS")

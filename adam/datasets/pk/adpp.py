@@ -5,9 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from adam import standards
-from adam.datasets.adpc import Series, add_categories, concentration_series
 from adam.datasets.findings.block import Block, Note, ParameterInfo
 from adam.datasets.findings.table import ParameterTable
+from adam.datasets.pk.adpc import Series, add_categories, concentration_series
+from adam.datasets.pk.times import dose_periods
 from adam.derive import groups
 from adam.derive.nca import compute_nca
 from adam.derive.rows import Rows, concat
@@ -28,19 +29,25 @@ _BEST_FIT = (
 )
 # Each parameter's unit, in which c is the concentration's, and its definition.
 _PARAMETERS = {
-    "CMAX": ("{c}", "The largest point."),
-    "CMIN": ("{c}", "The smallest point up to the last one above 0."),
-    "TMAX": ("h", "The time of the largest point; the first, if tied."),
-    "TLST": ("h", "The time of the last point above 0."),
-    "CLST": ("{c}", "The last point above 0."),
-    "AUCLST": ("h*{c}", "The area from the start to the last point above 0, by {rule}. {anchor}"),
-    "AUCIFO": ("h*{c}", "AUCLST + the last point above 0 / lambda z."),
+    "CMAX": ("{c}", "The highest concentration."),
+    "CMIN": ("{c}", "The lowest concentration up to TLST, the time of the last one above 0."),
+    "TMAX": ("h", "The time of the highest concentration; the first, if tied."),
+    "TLST": ("h", "The time of the last concentration above 0."),
+    "CLST": ("{c}", "The last concentration above 0."),
+    "AUCLST": (
+        "h*{c}",
+        "The area from the start to the last concentration above 0, by {rule}. {anchor}",
+    ),
+    "AUCIFO": ("h*{c}", "AUCLST + CLST / LAMZ, where CLST is the last concentration above 0."),
     "AUCPEO": ("%", "100 x (AUCIFO - AUCLST) / AUCIFO."),
     "LAMZ": ("/h", f"Minus the slope of the best fit. {_BEST_FIT}"),
-    "LAMZNPT": ("", "The number of points in the best fit of lambda z."),
-    "R2ADJ": ("", "The adjusted R-squared of the best fit of lambda z."),
-    "LAMZHL": ("h", "ln 2 / lambda z."),
-    "CAVG": ("{c}", "AUCLST / the hours from the start to the last point above 0."),
+    "LAMZNPT": ("", "The number of points in the best fit that gives LAMZ."),
+    "R2ADJ": ("", "The adjusted R-squared of the best fit that gives LAMZ."),
+    "LAMZHL": ("h", "ln(2) / LAMZ."),
+    "CAVG": (
+        "{c}",
+        "AUCLST divided by the hours from the start to the last concentration above 0.",
+    ),
     "FLUCP": ("%", "100 x (CMAX - CMIN) / CAVG."),
 }
 _RULES = {
@@ -52,8 +59,7 @@ _USES_FIT = ("LAMZ", "LAMZNPT", "R2ADJ", "LAMZHL", "AUCIFO", "AUCPEO")
 
 def adpp_layout(run: Run, pk: Pk, spec: Nca) -> Layout:
     series = [s for s in concentration_series(run, pk) if s.analyte.profile]
-    measured = {s.name: s.block for s in series if not s.corrected}
-    blocks = [_analyse(s, measured[s.name], pk, spec) for s in series]
+    blocks = [_analyse(one, spec) for one in series]
     table = ParameterTable(run, "ADPP", blocks, ("APERIOD",))
     add_categories(table, series, len(spec.parameters))
     terms = tuple(filter(None, map(standards.pk_parameter, spec.parameters)))
@@ -86,9 +92,7 @@ def _dosed_periods(samples: Block, spec: Nca) -> Rows:
     """One row for each dosed period of the subjects who have a sample of the analyte."""
     run = samples.recipe.run
     doses = table_named(run, "DOSES")
-    period = (
-        doses.column("APERIOD").values.data if run.spec.periods else np.full(len(doses), np.nan)
-    )
+    period = dose_periods(doses)
     wanted = np.isin(doses.subject, samples.rows["subject"]) & (
         ~np.isnan(period) | (not run.spec.periods)
     )
@@ -99,7 +103,8 @@ def _dosed_periods(samples: Block, spec: Nca) -> Rows:
     return dosed.take(first[first >= 0])
 
 
-def _analyse(series: Series, measured: Block, pk: Pk, spec: Nca) -> Block:
+def _analyse(series: Series, spec: Nca) -> Block:
+    measured = series.measured
     profiles, samples = _dosed_periods(measured, spec), series.block.rows
 
     def profile_of(rows: Rows) -> groups.Array:
@@ -168,19 +173,30 @@ def _analyse(series: Series, measured: Block, pk: Pk, spec: Nca) -> Block:
             )
 
         return profiles.assign(
-            parameter=index, AVAL=nca.values[code], AREASND=reasons, basis=basis, basis_row=np.arange(len(profiles)),
-            AVALC="", DTYPE="", ATPT="", ADT=np.nan, day=np.nan, analysed=True, is_baseline=False, source_row=-1,
-        )  # fmt: skip
+            parameter=index,
+            AVAL=nca.values[code],
+            AREASND=reasons,
+            basis=basis,
+            basis_row=np.arange(len(profiles)),
+            AVALC="",
+            DTYPE="",
+            ATPT="",
+            ADT=np.nan,
+            day=np.nan,
+            analysed=True,
+            is_baseline=False,
+            source_row=-1,
+        )
 
     rows = concat(*(records(index, code) for index, code in enumerate(spec.parameters)))
     return Block(
         replace(measured.recipe, name="ADPP"),
         rows,
-        tuple(_describe(series, code, pk, spec) for code in spec.parameters),
+        tuple(_describe(series, code, spec) for code in spec.parameters),
     )
 
 
-def _describe(series: Series, code: str, pk: Pk, spec: Nca) -> ParameterInfo:
+def _describe(series: Series, code: str, spec: Nca) -> ParameterInfo:
     concentration, (unit, definition) = series.block.parameters[0], _PARAMETERS[code]
     unit = unit.format(c=concentration.unit) if concentration.unit or "{c}" not in unit else ""
     without = "0" if spec.without_baseline == "zero" else "the area is missing"
@@ -190,7 +206,11 @@ def _describe(series: Series, code: str, pk: Pk, spec: Nca) -> ParameterInfo:
     series.block.recipe.run.choose(
         "ADPP", "Area under the curve", f"The area is computed by {_RULES[spec.auc]}."
     )
-    points = f"The points are AVAL against the actual hours since the first dose of the period, for ADPC's {concentration.code} samples planned after the start where NCAXFL is empty."
+    points = (
+        f"It rests on ADPC's {concentration.code} samples that are planned after the start "
+        f"(hour {series.start}) and not flagged in NCAXFL, at their actual hours since the "
+        "period's first dose."
+    )
     method = f"{definition.format(rule=_RULES[spec.auc], anchor=anchor)} {points}"
     term = standards.pk_parameter(code)
     label = (

@@ -1,0 +1,1 @@
+"""Pharmacokinetics: concentrations against their doses, and the parameters of each profile."""

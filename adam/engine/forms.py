@@ -1,0 +1,170 @@
+"""The forms that a variable's rule can take: value, flag and cases, then map or pool."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from adam import standards
+from adam.derive import groups
+from adam.derive.groups import Array, filled
+from adam.engine.codes import codelist_of, refuse_other_values, treatment_codelist
+from adam.engine.table import Table
+from adam.expr import wording
+from adam.expr.aggregates import report_undecided
+from adam.expr.evaluate import evaluate
+from adam.expr.functions import to_text
+from adam.expr.scope import Place, Steps, Trace
+from adam.expr.syntax import ExpressionError
+from adam.expr.values import Kind, Values, as_kind, flag, map_distinct
+from adam.metadata import Codelist, Step
+from adam.spec.variables import Pooling, VariableRule
+
+_KIND_BY_SUFFIX: dict[str, Kind] = {"DTM": "datetime", "DT": "date", "TM": "time"}
+
+
+@dataclass(frozen=True)
+class Draft:
+    """A variable on its way through the parts of its rule."""
+
+    values: Values
+    method: str
+    traces: tuple[Trace, ...]
+    codelist: Codelist | None = None
+    label: str | None = None
+
+
+@dataclass(frozen=True)
+class Request:
+    """A variable to derive."""
+
+    table: Table
+    name: str
+    rule: VariableRule
+    at: Place
+    applies: Array  # the rows that its `where` leaves
+
+    def evaluate(self, text: str, *key: str, kind: Kind | None = None) -> Trace:
+        return evaluate(self.table, text, (*self.at, *key), kind, self.name)
+
+
+def kind_by_name(name: str) -> Kind | None:
+    """ADaM's names say which variables are dates, datetimes and times."""
+    standard = standards.variable(name)
+    if name.endswith("ELTM") or (standard and not standard.numeric):
+        return None
+    return next((kind for suffix, kind in _KIND_BY_SUFFIX.items() if name.endswith(suffix)), None)
+
+
+def from_value(request: Request, text: str) -> Draft:
+    kind = None if request.rule.map else kind_by_name(request.name)
+    trace = request.evaluate(text, "value", kind=kind)
+    values = trace.values
+    if values.kind == "condition":
+        raise ExpressionError("The value is a condition.", "Write it under `flag` to get Y and N.")
+    if values.kind == "none":
+        values = as_kind(values, "number" if _is_numeric(request) else "text")
+    codelist = trace.column.about.codelist if trace.column else None
+    if not codelist and values.order and values.order == tuple(request.table.run.spec.treatments):
+        codelist = treatment_codelist(request.table.run)
+    return Draft(values, wording.sentence(trace.words), (trace,), codelist)
+
+
+def from_flag(request: Request, text: str) -> Draft:
+    test = request.evaluate(text, "flag", kind="condition")
+    if standards.is_yes_or_null(request.name):
+        report_undecided(request.table, test, request.at, request.applies)
+        values, method = flag(test.values.true), f"Y if {test.words}; otherwise empty."
+    else:
+        values, method = yes_or_no(test.values), f"Y if {test.words}; otherwise N."
+        if (test.values.missing & request.applies).any():
+            method += " Empty if missing data leave it undecided."
+    return Draft(values, method, (test,), standards.yes_no())
+
+
+def yes_or_no(condition: Values) -> Values:
+    return flag(condition.true, "N").only_where(~condition.missing)
+
+
+def from_cases(request: Request, cases: dict[str, str]) -> Draft:
+    otherwise = request.rule.otherwise
+    tests = {
+        result: request.evaluate(text, "cases", result, kind="condition")
+        for result, text in cases.items()
+    }
+    data = filled(len(request.table), otherwise or "")
+    for result, test in reversed(tests.items()):
+        data[test.values.true], data[test.values.missing] = result, ""
+    lines = [f'"{result}" if {test.words}' for result, test in tests.items()]
+    lines.append(f'"{otherwise}"' if otherwise else "missing")
+    codes = dict.fromkeys(filter(None, [*tests, otherwise]), "")
+    return Draft(
+        _typed(request, data, codes),
+        f"{'; otherwise '.join(lines)}.",
+        tuple(tests.values()),
+        codelist_of(request.name, codes),
+    )
+
+
+def recoded(request: Request, draft: Draft, given: dict[str, str | None]) -> Draft:
+    mapping = {key: result or "" for key, result in given.items()}
+    texts, words, otherwise = to_text(draft.values), draft.traces[0].words, request.rule.otherwise
+    checked = request.applies
+    if otherwise is not None:  # it catches the rest, but should not hide a difference in case
+        folded = {key.casefold() for key in mapping}
+        checked = checked & map_distinct(texts.data, lambda text: text.casefold() in folded, bool)
+    refuse_other_values(request.table, texts, mapping, words, (*request.at, "map"), checked)
+    data = map_distinct(texts.data, lambda text: mapping.get(text, (text and otherwise) or ""))
+
+    keys_of: dict[str, list[str]] = {}
+    for key, result in [*mapping.items(), ("any other value", otherwise or "")]:
+        keys_of.setdefault(result, []).append(key or "missing")
+    codes = {result: wording.listed(keys, "or") for result, keys in keys_of.items() if result}
+    pairs = "; ".join(f"{result} for {keys}" for result, keys in codes.items())
+    if draft.codelist and draft.codelist != treatment_codelist(request.table.run):
+        meanings = {term.code: term.meaning for term in draft.codelist.terms}
+        codes = {result: meanings.get(keys) or keys for result, keys in codes.items()}
+    method = wording.sentence(f"{words}, recoded: {pairs}")
+    return Draft(
+        _typed(request, data, codes), method, draft.traces, codelist_of(request.name, codes)
+    )
+
+
+def pooled(request: Request, draft: Draft, pool: Pooling) -> Draft:
+    texts = to_text(draft.values)
+    per = request.evaluate(pool.per or "0", "pool", "per")
+    counted = ~per.values.missing
+    ids, strata = groups.group_ids(texts.data), groups.group_ids(per.values.data[counted])
+    counts = np.zeros((groups.group_count(ids), groups.group_count(strata)))
+    np.add.at(counts, (ids[counted], strata), 1)
+    fewest = Values("number", counts.min(axis=1, initial=np.inf)[ids])
+    data = np.where((fewest.data < pool.minimum) & ~texts.missing, pool.into, texts.data)
+    each = f" in some group of {per.words}" if pool.per else ""
+
+    def steps(row: int) -> Steps:
+        return (
+            Step("note", f"The subjects with this value{each} are as few as", fewest.show(row)),
+        )
+
+    method = f'A value that fewer than {pool.minimum} subjects have{each} becomes "{pool.into}".'
+    tally = Trace(fewest, "", steps, (per,))
+    return Draft(Values("text", data), f"{draft.method} {method}", (*draft.traces, tally))
+
+
+def _is_numeric(request: Request) -> bool:
+    standard = standards.variable(request.name)
+    return (
+        request.rule.type == "number" if request.rule.type else bool(standard and standard.numeric)
+    )
+
+
+def _typed(request: Request, data: Array, codes: Iterable[str]) -> Values:
+    if not _is_numeric(request):
+        return Values("text", data)
+    try:
+        numbers = {code: float(code) for code in codes}
+    except ValueError:
+        raise ExpressionError(
+            "It is a number, but not all its results are.", "Correct them."
+        ) from None
+    return Values("number", map_distinct(data, lambda text: numbers.get(text, np.nan), float))
