@@ -114,10 +114,12 @@ def _shelves(folder: Path, packaged: bool) -> list[Shelf]:
 def _kind(path: Path, packaged: bool) -> Kind:
     folder = path.parent.name.lower()
     place = path.parent.parent.name.lower() if folder == "datasets" else folder
-    if place in ("legacy", "misc", "split"):
+    if place in ("legacy", "split"):
         return "other"
-    if packaged and place in ("adam", "analysis"):
+    if place in ("adam", "analysis") if packaged else path.stem.lower().startswith("ad"):
         return "adam"
-    if place in ("sdtm", "tabulations") or _SDTM_NAME.fullmatch(path.stem.lower()):
+    if place in ("sdtm", "tabulations"):
         return "sdtm"
-    return "other" if packaged else "adam"
+    if packaged:
+        return "other"
+    return "sdtm" if _SDTM_NAME.fullmatch(path.stem.lower()) else "adam"
