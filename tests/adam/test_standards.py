@@ -76,6 +76,7 @@ def test_terminology():
     ]
     assert standards.codelist("TR01STMF").nci == "C81226"
     assert standards.codelist("AVAL") is None
+    assert standards.codelist("ETHNIC").terms[0].meaning == "Hispanic or Latino"
     assert [term.code for term in standards.yes_no().terms] == ["N", "Y"]
     assert standards.pk_parameter("LAMZHL").meaning == "Half-Life Lambda z"
     assert standards.pk_parameter("PH") is None
