@@ -209,7 +209,7 @@ def test_dataset_json_in_a_bare_folder(shared, tmp_path):
     assert codes(validate(tmp_path)) == expected
 
 
-@pytest.mark.parametrize("template", names())
+@pytest.mark.parametrize("template", [name for name in names() if name != "minimal"])  # no data
 def test_no_template_has_an_error(packaged, template):
     with (packaged(template) / "review/findings.csv").open(encoding="utf-8-sig") as file:
         found = list(csv.DictReader(file))
