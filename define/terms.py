@@ -11,7 +11,7 @@ _SHORT = 3  # a list of no more terms, such as the three severities, is given wh
 
 
 def with_terms_in_use(study: Study, datasets: Iterable[Dataset]) -> list[Dataset]:
-    """Cut CDISC's long codelists to the terms in the data, and extend the extensible ones.
+    """Cut CDISC's long codelists to the terms in the data, and add the data's other values.
 
     Collected terms are pooled over the study, so that RACE has one list wherever it is. ADaM's
     are not: a dataset without LOCF must not list it as a derivation type.
@@ -52,8 +52,7 @@ def _codelist(
         return codelist
     values = collected[codelist] if codelist in collected else _values(dataset, variable)
     terms = [t for t in codelist.terms if t.code in values or len(codelist.terms) <= _SHORT]
-    if codelist.extensible:
-        terms += map(Term, sorted(values - {term.code for term in terms}))
-    elif not terms:
+    terms += map(Term, sorted(values - {term.code for term in terms}))
+    if not terms and not codelist.extensible:
         return codelist
     return replace(codelist, terms=tuple(terms)) if terms else None

@@ -1,7 +1,9 @@
 """Chapters 1 to 3: the standards, the protocol, and what holds across datasets."""
 
 import re
+from collections import Counter
 
+import numpy as np
 import pandas as pd
 
 from adam.metadata import Population
@@ -160,30 +162,28 @@ def _departures(adsl: pd.DataFrame) -> str:
 def _populations(guide: Outline, study: Study) -> None:
     adsl = study["ADSL"]
     variable = next((name for name in ("TRTSEQP", "TRT01P") if name in adsl), None)
-    arms = adsl[variable] if variable else pd.Series("", index=adsl.index)
+    arms = adsl[variable].to_numpy() if variable else np.full(len(adsl), "")
     present = set(arms)
     known = dict.fromkeys([*study.treatments, *sorted(present - {""}), ""])
     order = [arm for arm in known if arm in present and variable]
 
-    def counts(chosen: pd.Series) -> list[str]:
-        by_arm = arms[chosen].value_counts()
-        return [f"{count:,}" for count in (*(by_arm.get(arm, 0) for arm in order), chosen.sum())]
+    def counts(chosen: np.ndarray) -> list[str]:
+        by_arm = Counter(chosen)
+        return [f"{count:,}" for count in (*(by_arm[arm] for arm in order), len(chosen))]
 
-    rows: list[Row] = [("All subjects in ADSL", *counts(arms.notna()))]
+    rows: list[Row] = [("All subjects in ADSL", *counts(arms))]
     for population in study.populations:
         title = Cell(f"{population.name} ({population.flag} = Y)", bold=True)
-        rows.append((title, *counts(adsl[population.flag] == "Y")))
-        rows += [(title, *counts(chosen)) for title, chosen in _reasons(adsl, population)]
+        rows.append((title, *counts(arms[adsl[population.flag].to_numpy() == "Y"])))
+        rows += [(title, *counts(arms[chosen])) for title, chosen in _reasons(adsl, population)]
     head = f"Subjects by {variable}" if variable else "Subjects"
     guide.grid((head, *(arm or _NO_ARM for arm in order), "Total"), rows, len(order) + 1)
 
 
-def _reasons(adsl: pd.DataFrame, population: Population) -> list[tuple[Cell, pd.Series]]:
+def _reasons(adsl: pd.DataFrame, population: Population) -> list[tuple[Cell, np.ndarray]]:
+    codes, reasons = adsl[[population.code_variable, population.reason_variable]].to_numpy().T
     return [
-        (
-            Cell(f"Out, {code}: {reason}", indent=1),
-            (adsl[population.code_variable] == code) & (adsl[population.reason_variable] == reason),
-        )
+        (Cell(f"Out, {code}: {reason}", indent=1), (codes == code) & (reasons == reason))
         for code, reason in dict.fromkeys((r.code, r.reason) for r in population.exclusions)
     ]
 

@@ -7,7 +7,7 @@ import pandas as pd
 from adam.analyses.results import Check
 from adam.metadata import Dataset, Variable
 from define import describe
-from define.xml.datatypes import filled, storage
+from define.xml.datatypes import count_filled, storage
 from define.xml.elements import Element, element, item_oid, leaf, leaf_id, translated, yes
 from define.xml.shared import Shared
 
@@ -66,9 +66,10 @@ class Datasets:
         self, dataset: Dataset, variable: Variable, order: int, width: int | None
     ) -> Element:
         name, owner = variable.name, f"{dataset.name}.{variable.name}"
-        present = filled(dataset.frame[name])
-        unused = not dataset.frame.empty and not present.any()
-        item = self._item(owner, variable, dataset.frame[name], width, unused)
+        values = dataset.frame[name]
+        filled = count_filled(variable, values)
+        unused = filled == 0 < len(values)
+        item = self._item(owner, variable, values, width, unused)
         if variable.by_parameter:
             item.append(element("def:ValueListRef", ValueListOID=f"VL.{owner}"))
             self.value_lists.append(self._value_list(dataset, variable))
@@ -77,7 +78,7 @@ class Datasets:
             "ItemRef",
             ItemOID=item_oid(dataset.name, name),
             OrderNumber=order,
-            Mandatory="Yes" if identifies and present.all() else "No",
+            Mandatory="Yes" if identifies and filled == len(values) else "No",
             KeySequence=dataset.keys.index(name) + 1 if name in dataset.keys else None,
             MethodOID=self._method(owner, variable),
             def_HasNoData=yes(unused),

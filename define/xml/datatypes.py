@@ -25,9 +25,9 @@ class Storage(NamedTuple):
     decimals: int | None = None
 
 
-def filled(values: pd.Series) -> pd.Series:
-    """Tell which values are not missing."""
-    return values != "" if pd.api.types.is_string_dtype(values) else values.notna()
+def count_filled(variable: Variable, values: pd.Series) -> int:
+    """Count the values that are not missing."""
+    return int(np.count_nonzero(values.array != "") if variable.type == "text" else values.count())
 
 
 def storage(variable: Variable, values: pd.Series, width: int | None = None) -> Storage:

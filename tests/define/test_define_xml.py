@@ -149,10 +149,11 @@ def test_cdisc_codelists_hold_the_terms_in_use(define_xml):
     assert (terms("ADEFF", "ANL01FL"), terms("ADEFF", "PPROTFL")) == (["Y"], ["N", "Y"])
 
 
-def test_a_value_outside_a_closed_codelist_is_not_made_legal(study, define_xml):
+def test_a_value_outside_a_closed_codelist_is_listed_but_is_no_extension(study, define_xml):
     closed = replace(study.datasets["ADSL"].variables["RACE"].codelist, extensible=False)
     study.change("ADSL.RACE", codelist=closed)
-    assert find(define_xml(), "//*[@CodedValue='MULTIPLE']") == []
+    term = define.read_define(define_xml()).datasets["ADSL"].variables["RACE"].codelist.terms[-1]
+    assert (term.code, term.nci, term.extended) == ("MULTIPLE", "", False)
 
 
 def test_a_dictionary_has_only_the_version_that_was_stated(study, define_xml):
