@@ -23,7 +23,7 @@ def write_dataset_json(path: Path, dataset: Dataset, study_id: str, created: dat
     document = {
         "datasetJSONCreationDateTime": f"{created:%Y-%m-%dT%H:%M:%S}",
         "datasetJSONVersion": "1.1.0",
-        "studyOID": study_id,
+        "studyOID": f"STUDY.{study_id}",
         "itemGroupOID": f"IG.{dataset.name}",
         "records": len(dataset.frame),
         "name": dataset.name,
