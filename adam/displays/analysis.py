@@ -25,9 +25,11 @@ def analysis_table(context: Context, spec: AnalysisTable) -> list[Part]:
     own_tables = {"proportions": _proportions, "bioequivalence": _bioequivalence}
     analyses = reported(context, spec)
     parts: list[Part] = []
-    for shared, run in groupby(
-        analyses, lambda one: not one.is_empty and one.analysis.kind not in own_tables
-    ):
+
+    def sharing(one: Reported) -> tuple[bool, bool]:
+        return not one.is_empty and one.analysis.kind not in own_tables, bool(one.analysis.by)
+
+    for (shared, _), run in groupby(analyses, sharing):
         if shared:
             parts.append(treatment_columns(list(run), spec))
         else:
@@ -36,7 +38,8 @@ def analysis_table(context: Context, spec: AnalysisTable) -> list[Part]:
                 for one in run
             ]
     for one in analyses:
-        context.note("" if one.is_empty else one.method)
+        if one.method and not one.is_empty:
+            context.note(f"{one.analysis.title}: {one.method}" if analyses[1:] else one.method)
     return parts
 
 
@@ -65,10 +68,12 @@ def _proportions(one: Reported, spec: AnalysisTable) -> Grid:
                 "breslow_day_p": p_value(result.get("breslow_day_p")),
                 "passed": criterion(result),
             }
-            for group in (pair.first, pair.second):
+            # The result of a test of superiority stands beside the treatment, below its control.
+            order = (pair.first, pair.second) if one.analysis.limits else (pair.second, pair.first)
+            for group in order:
                 found = one.get(occasion, group)
                 counts = [fixed(found.get("n")), fixed(found.get("count"))]
-                compared = [texts[name] if group == pair.second else "" for name in shown]
+                compared = [texts[name] if group == order[1] else "" for name in shown]
                 cells = (group, *counts, percent(found.get("proportion")), *compared)
                 lines.append(Line((one.label(occasion), pair.name, *cells)))
     columns = (

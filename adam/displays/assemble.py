@@ -18,7 +18,7 @@ from adam.displays.listing import listing
 from adam.displays.source import NoRecords, population_name
 from adam.displays.summary import shift_table, summary_table
 from adam.spec.analyses import NONE
-from adam.spec.displays import Display, Grouped, Reporting, Selecting
+from adam.spec.displays import Display, Grouped, Reporting
 from sdtm_in.findings import Finding, InputError
 
 if TYPE_CHECKING:
@@ -80,7 +80,7 @@ def _exhibit(context: Context, spec: Display) -> Exhibit:
         spec.title,
         _subtitle(context, spec),
         tuple(parts) or (Remark(NOTHING),),
-        (*notes, *spec.footnotes, _source(spec)),
+        (*notes, *spec.footnotes, _source(context, spec)),
     )
 
 
@@ -98,15 +98,22 @@ def _subtitle(context: Context, spec: Display) -> str:
 def _treatments(context: Context, spec: Display) -> list[str]:
     if isinstance(spec, Grouped) and not spec.by.startswith("TRT"):
         return []
-    treatments = context.study.spec.treatments
-    return [f"{name}: {t.description}" for name, t in treatments.items() if t.description]
+    treatments = context.study.spec.treatments.items()
+    named = [f"{name}: {t.description.rstrip('.')}." for name, t in treatments if t.description]
+    return [" ".join(named)] if named else []
 
 
-def _source(spec: Display) -> str:
-    if not isinstance(spec, Selecting):
-        return f"Source: results of {', '.join(spec.analyses)}."
+def _source(context: Context, spec: Display) -> str:
+    if isinstance(spec, Reporting):
+        origins: dict[str, list[str]] = {}
+        for name in spec.analyses:
+            if found := context.study.results.get(name, spec.population):
+                by = f", by {grouping(found.by)}" if found.by else ""
+                origins.setdefault(found.dataset + by, []).append(name)
+        named = (f"{', '.join(names)} ({origin})" for origin, names in origins.items())
+        return f"Source: results of {'; '.join(named)}."
     conditions = [" ".join(c.split()) for c in (spec.subjects, spec.where) if c]
-    text = spec.dataset.upper() + (f" where {'; '.join(conditions)}" if conditions else "")
+    text = spec.dataset.upper() + (f" where {'; and '.join(conditions)}" if conditions else "")
     if isinstance(spec, Grouped) and spec.by != NONE:
         text += f", by {grouping(spec.by)}"
     return f"Source: {text}."

@@ -31,7 +31,7 @@ class Blocks:
         self._has_parameters = "PARAMCD" in frame
         self._keys: list[Values] = [
             *([source.variable("PARAM", ())] if self._has_parameters else []),
-            *(source.variable(name, ("time", i)).with_missing() for i, name in enumerate(time)),
+            *(source.variable(name, ("time", i)).with_missing("") for i, name in enumerate(time)),
         ]
         self.headings = [key.label.removeprefix("Analysis ") for key in self._keys]
 
@@ -50,6 +50,6 @@ class Blocks:
         for _, part in blocks:
             first = part.index[0]
             labels = tuple(key.levels[key.codes[records[first]]] for key in self._keys)
-            timepoint = ", ".join(labels[self._has_parameters :])
+            timepoint = ", ".join(filter(None, labels[self._has_parameters :]))
             parameter = str(parameters[first])
             yield Block(labels, parameter, timepoint, part, records[of_parameter[parameter]])

@@ -1,7 +1,8 @@
 """Results with a column for each treatment; a comparison stands under its first group."""
 
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from adam.analyses.results import OVERALL
 from adam.displays.layout import Column, Grid, Line
@@ -29,21 +30,23 @@ _LOCATIONS = ("mean", "lsmean", "median")
 
 def treatment_columns(analyses: Sequence[Reported], spec: AnalysisTable) -> Grid:
     """Lay out each parameter and time point, with the lines of one analysis after another."""
-    groups = list(dict.fromkeys(group for one in analyses for group in one.groups))
-    lines = []
+    entries: list[tuple[str, Entry]] = []
     for occasion in dict.fromkeys(occasion for one in analyses for occasion in one.found):
         having = [one for one in analyses if occasion in one.found]
         decimals = _decimals(having, occasion.parameter) if spec.decimals is None else spec.decimals
         for one in having:
             block = _Block(one, occasion, spec, decimals)
-            lines += [
-                Line((one.label(occasion), label, *(cells.get(group, "") for group in groups)))
-                for label, cells in _LAYOUTS[one.analysis.kind](block)
-            ]
+            entries += [(one.label(occasion), e) for e in _LAYOUTS[one.analysis.kind](block)]
+    filled = {group for _, (_, cells) in entries for group in cells}
+    groups = list(dict.fromkeys(g for one in analyses for g in one.groups if g in filled))
+    rows = [
+        (block_label, label, *(cells.get(group, "") for group in groups))
+        for block_label, (label, cells) in entries
+    ]
+    lines = map(Line, dict.fromkeys(rows))  # a summary and a model often give the same n
     stubs = (Column("Parameter", align="left"), Column("Statistic", align="left"))
     columns = (*stubs, *(Column(group or "All Subjects") for group in groups))
-    populations = {one.analysis.population for one in analyses}
-    caption = "; ".join(one.caption for one in analyses) if len(populations) > 1 else ""
+    caption = "; ".join(one.caption for one in analyses if one.names_population)
     return Grid(columns, tuple(lines), caption, keys=1)
 
 
@@ -100,14 +103,17 @@ class _Block:
             mean, effect = "Adjusted Geometric Mean", "Geometric Mean Ratio"
         else:
             mean, effect = "Adjusted Mean (SE)", "Difference (SE)"
-        yield "n in the Model", self._across(_n)
+        yield "n", self._across(_n)
         yield mean, self._across(lambda found: self._estimate(found, "lsmean"))
         yield f"{interval} of the Mean", self._across(self._interval)
-        yield from self._overall_test(self.one.analysis.by)
+        if self.one.analysis.kind == "anova":
+            yield from self._overall_test(self.one.analysis.by)
+        # However large the means, their ratio needs decimals.
+        compared = replace(self, decimals=max(self.decimals, 2)) if self.one.is_logged else self
         yield from self._comparisons(
             {
-                effect: lambda found: self._estimate(found, "estimate"),
-                interval: self._interval,
+                effect: lambda found: compared._estimate(found, "estimate"),
+                interval: compared._interval,
                 "P-value": _p,
             }
         )
@@ -134,9 +140,9 @@ class _Block:
         pairs = self.one.pairs
         if any("passed" in self._get(pair.name) for pair in pairs):
             writers = {**writers, "Criterion": criterion}
-        for second in reversed(self.one.groups):
+        for second, _ in Counter(pair.second for pair in pairs).most_common():
             against = {pair.first: self._get(pair.name) for pair in pairs if pair.second == second}
-            for label, write in writers.items() if against else ():
+            for label, write in writers.items():
                 yield f"vs {second}: {label}", {g: write(found) for g, found in against.items()}
 
     def _overall_test(self, name: str) -> Iterator[Entry]:

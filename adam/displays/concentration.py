@@ -38,8 +38,6 @@ def concentration_figure(context: Context, spec: ConcentrationFigure) -> list[Pa
         period=records["APERIOD"].fillna(0).to_numpy() if "APERIOD" in frame else 0,
         **{column: records[name].to_numpy() for column, name in _COLUMNS.items()},
     )
-    if (hits["value"] <= 0).any():
-        context.note("Values of zero or less are left out on the logarithmic scale.")
     context.note(
         "Means are arithmetic and stand at planned times."
         if spec.curves == "mean"
@@ -48,7 +46,10 @@ def concentration_figure(context: Context, spec: ConcentrationFigure) -> list[Pa
     )
     draw = {"mean": _mean_plots, "individual": _group_plots, "subject": _subject_plots}[spec.curves]
     blocks = Blocks(source, chosen, spec.parameters, time=()).split(hits)
-    return [plot for block in blocks for plot in draw(context, groups, block)]
+    plots = [plot for block in blocks for plot in draw(context, groups, block)]
+    if any((s.y <= 0).any() for plot in plots for panel in plot.panels for s in panel.series):
+        context.note("Values of zero or less are left out on the logarithmic scale.")
+    return [*plots]
 
 
 def _mean_plots(context: Context, groups: Groups, block: Block) -> Iterator[Plot]:

@@ -84,21 +84,29 @@ class _Counter:
             yield blank if row.heading else self._line(label, label, hits, scope)
             scope = replace(scope, parent=hits, path=(*scope.path, label))
         if row.each:
-            yield from self._each(row.each, scope, (*at, "each"))
+            for level, key, within in self._each(row.each, scope, (*at, "each")):
+                hits = self._hits(within)
+                yield self._line(level, key, hits, within)
+                yield from self._under(
+                    row, replace(within, parent=hits, path=(*scope.path, key)), at
+                )
+        else:
+            yield from self._under(row, scope, at)
+
+    def _under(self, row: CountRow, scope: _Scope, at: At) -> Iterator[Line]:
         for index, child in enumerate(row.rows):
             yield from self.lines(child, scope, (*at, "rows", index))
 
-    def _each(self, shown: Shown, scope: _Scope, at: At) -> Iterator[Line]:
-        found: dict[str, list[pd.DataFrame]] = {}
+    def _each(self, shown: Shown, scope: _Scope, at: At) -> Iterator[tuple[str, str, _Scope]]:
+        """Yield each value's text, its name in the results, and the scope narrowed to it."""
+        found: dict[str, dict[int, Mask]] = {}
         for period, chosen in scope.chosen.items():
             dated = shown.model_copy(update={"value": _in_period(shown.value, period)})
             values = scope.source.values(dated, at).with_missing()
-            hits = self._hits(replace(scope, chosen={period: chosen}))
-            codes = values.codes[hits["record"]]
-            for code in values.shown(codes):
-                found.setdefault(values.levels[code], []).append(hits[codes == code])
-        for level, parts in found.items():
-            yield self._line(level, f"{values.label}: {level}", pd.concat(parts), scope)
+            for code in values.shown(values.codes[chosen]):
+                found.setdefault(values.levels[code], {})[period] = chosen & (values.codes == code)
+        for level, within in found.items():
+            yield level, f"{values.label}: {level}", replace(scope, chosen=within, narrowed=True)
 
     def _switch(self, scope: _Scope, source: Source) -> _Scope:
         """Go on in another dataset, with the subjects that the lines above have left."""

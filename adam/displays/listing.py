@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 
 from adam.displays.context import At, Context
 from adam.displays.layout import Column, Grid, Line, Part
-from adam.displays.numbers import listed
+from adam.displays.numbers import ABSENT, listed
 from adam.displays.source import Source, choose_subjects
 from adam.displays.values import Codes, Values
 from adam.spec.displays import Listing, Shown, Stack
@@ -43,17 +43,21 @@ def listing(context: Context, spec: Listing) -> list[Part]:
 def _column(source: Source, stack: Stack, records: Codes, at: At) -> tuple[Column, Texts]:
     values = source.values(stack, at)
     labels, text = [values.label], _text(source, stack, values, records)
+    first = filled = text != ""
     for index, shown in enumerate(stack.below):
         lower = source.values(shown, (*at, "below", index))
         more = _text(source, shown, lower, records)
+        filled = filled | (more != "")
         if shown.label:
             text = text + np.where(more == "", "", f"\n{shown.label}: " + more)
         else:
             labels.append(lower.label)
-            text = text + " /\n" + more
+            text = text + " /\n" + np.where(more == "", ABSENT, more)
+    if stack.below:
+        text = np.where(first, text, np.where(filled, ABSENT + text, ""))
     heading = " / ".join(labels) if stack.label is None else stack.label
     centred = values.numbers is not None and not stack.below
-    return Column(heading, align="center" if centred else "left"), text
+    return Column(heading, stack.under, "center" if centred else "left"), text
 
 
 def _text(source: Source, shown: Shown, values: Values, records: Codes) -> Texts:

@@ -4,14 +4,12 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
-from adam.analyses.methods import describe_criterion, describe_method
 from adam.analyses.results import OVERALL, AnalysisResult
 from adam.analyses.source import as_text
 from adam.displays.context import Context
 from adam.displays.layout import Remark
 from adam.displays.numbers import Statistics
 from adam.displays.source import TIME_VARIABLES, population_name
-from adam.spec.analyses import Analysis
 from adam.spec.displays import Reporting
 
 _OPERATORS = (" - ", " / ")
@@ -41,6 +39,7 @@ class Reported:
     context: Context
     analysis: AnalysisResult
     found: dict[Occasion, dict[str, Statistics]]  # by group or comparison
+    names_population: bool  # in its caption, as the display has several
 
     @cached_property
     def pairs(self) -> list[Pair]:
@@ -62,7 +61,11 @@ class Reported:
     def caption(self) -> str:
         flag = self.analysis.population
         title = self.analysis.title
-        return f"{title}: {population_name(self.context, flag)}" if flag else title
+        return (
+            f"{title}: {population_name(self.context, flag)}"
+            if flag and self.names_population
+            else title
+        )
 
     @property
     def interval(self) -> str:
@@ -70,13 +73,13 @@ class Reported:
 
     @property
     def is_logged(self) -> bool:
-        return getattr(self._spec, "scale", "") == "log"
+        return getattr(self.context.study.spec.analyses[self.analysis.name], "scale", "") == "log"
 
     @property
     def method(self) -> str:
         """The method and the criterion in words; a summary needs none."""
-        sentences = filter(None, (describe_method(self._spec), describe_criterion(self._spec)))
-        return "" if self.analysis.kind == "summary" else " ".join(sentences)
+        _selection, *paragraphs = self.analysis.method.split("\n")
+        return "" if self.analysis.kind == "summary" else " ".join(paragraphs)
 
     def get(self, occasion: Occasion, group: str) -> Statistics:
         """Return a group's or comparison's results; a footnote says why any are absent."""
@@ -105,10 +108,6 @@ class Reported:
     @property
     def is_empty(self) -> bool:
         return not any(self.found.values())
-
-    @property
-    def _spec(self) -> Analysis:
-        return self.context.study.spec.analyses[self.analysis.name]
 
     @cached_property
     def _names(self) -> list[str]:
@@ -150,7 +149,10 @@ def reported(context: Context, spec: Reporting, kinds: tuple[str, ...] = ()) -> 
     timepoints = dict.fromkeys(t for analysis in analyses for t in _timepoints(context, analysis))
     for index, name in enumerate(spec.timepoints):
         context.require(name, timepoints, "a time point of these analyses", ("timepoints", index))
-    return [Reported(context, analysis, _narrowed(analysis, spec)) for analysis in analyses]
+    several = len({analysis.population for analysis in analyses}) > 1
+    return [
+        Reported(context, analysis, _narrowed(analysis, spec), several) for analysis in analyses
+    ]
 
 
 def _look_up(

@@ -29,6 +29,12 @@ def summary_table(context: Context, spec: SummaryTable) -> list[Part]:
     chosen = source.select(spec, groups.subjects)
     blocks = Blocks(source, chosen, spec.parameters, spec.time)
     variables = [source.values(shown, ("variables", i)) for i, shown in enumerate(spec.variables)]
+    for index, values in enumerate(variables):
+        if spec.wide and values.numbers is None:
+            message = f"{values.label} holds categories, and `wide` is for numbers."
+            raise context.error(
+                "display-wrong-type", message, "Remove `wide`.", ("variables", index)
+            )
     summarizer = _Summarizer(context, spec, groups, source)
     named = len(variables) > 1 or not blocks.headings or spec.variables[0].value != "AVAL"
 
@@ -40,12 +46,19 @@ def summary_table(context: Context, spec: SummaryTable) -> list[Part]:
                 continue  # as a change is at baseline
             stub = (*block.labels, values.label) if named else block.labels
             name = " / ".join(filter(None, (block.parameter, values.label * named)))
-            lines += [Line((*stub, *c)) for c in summarizer.lines(block, name, shown, values)]
+            rows = list(summarizer.lines(block, name, shown, values))
+            if spec.wide:
+                _, *by_group = zip(*rows, strict=True)
+                rows = [(h, *cells) for h, cells in zip(groups.headings, by_group, strict=True)]
+            lines += [Line((*stub, *cells)) for cells in rows]
 
     stubs = [*blocks.headings, *([""] if named else [])]
-    columns = [Column(heading, align="left") for heading in (*stubs, "Statistic")]
-    columns += map(Column, [*groups.sized_headings(), *(["P-value"] if spec.test else [])])
-    return [Grid(tuple(columns), tuple(lines), keys=len(stubs))]
+    if spec.wide:
+        inner, headings = "Group", [STATISTIC_LABELS[name] for name in spec.statistics]
+    else:
+        inner, headings = "Statistic", groups.sized_headings() + ["P-value"] * bool(spec.test)
+    columns = (*(Column(text, align="left") for text in (*stubs, inner)), *map(Column, headings))
+    return [Grid(columns, tuple(lines), keys=len(stubs))]
 
 
 class _Summarizer:

@@ -56,6 +56,8 @@ class Stack(Shown):
 
     below: list[Value] = []
     """Further values of the same cell, a line each; a `label` given here precedes the value."""
+    under: str = ""
+    """A wider heading, shared with the neighbours that give the same."""
 
 
 Column = Annotated[Stack, BeforeValidator(_spell_out, json_schema_input_type=Stack | str)]
@@ -110,7 +112,7 @@ class CountRow(Model):
     each: Value | None = None
     """Add a line for each value of this."""
     rows: list["CountRow"] = []
-    """Further lines under this one."""
+    """Further lines under this one or, with `each`, under each of its values."""
     count: Unit | Literal["both"] | None = None
     """As the display's `count`."""
     percent: PercentBase | None = None
@@ -171,15 +173,19 @@ class SummaryTable(ByVisit):
     """What to summarize. Text, a condition and a number with `codes` are categories."""
     statistics: Statistics = _USUAL
     """The lines for a number."""
+    wide: bool = False
+    """Make the statistics the columns and the groups the lines; for numbers, without a test."""
     test: Literal["chi_square", "fisher", "cmh", "cmh_row_means"] | None = None
     """Compare the groups: categories by this test, and numbers by analysis of variance."""
     strata: str | None = None
     """A variable, such as SITEID, that stratifies the CMH test and is a factor of the ANOVA."""
 
     @model_validator(mode="after")
-    def _strata_need_cmh(self) -> Self:
+    def _settings_agree(self) -> Self:
         if self.strata and self.test not in ("cmh", "cmh_row_means"):
             raise ValueError("`strata` needs `test: cmh` or `test: cmh_row_means`")
+        if self.wide and self.test:
+            raise ValueError("`wide` has no room for a `test`")
         return self
 
 

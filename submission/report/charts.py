@@ -33,7 +33,8 @@ _STYLE: dict[Any, Any] = {
 }
 # Room around each panel, in points; matplotlib's own layout would draw everything twice.
 _LEFT, _RIGHT, _ABOVE, _BELOW, _LEGEND, _LETTER = 52.0, 12.0, 20.0, 36.0, 20.0, 5.4
-_NAME_LENGTH = 40
+_X_LABEL, _Y_LABEL = 19.0, 38.0  # from the axis
+_NAME_LENGTH = 44
 
 
 def draw(plot: Plot, width: float, height: float) -> bytes:
@@ -51,7 +52,9 @@ def draw(plot: Plot, width: float, height: float) -> bytes:
             figure.legend(handles.values(), handles, loc="lower center", ncols=min(len(handles), 6))
         canvas.draw()
     picture = io.BytesIO()
-    Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB").save(picture, "PNG")
+    Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB").save(
+        picture, "PNG", compress_level=3
+    )
     return picture.getvalue()
 
 
@@ -83,6 +86,10 @@ def _panel(axes: Axes, panel: Panel, width: float, height: float) -> dict[str, A
     axes.set_title(_fitted(panel.title, width), y=1)
     axes.set_xlabel(_fitted(panel.x.label, width))
     axes.set_ylabel(_fitted(panel.y.label, height + _ABOVE + _BELOW))
+    # Placed by hand, or matplotlib would measure every tick's label first.
+    axes.xaxis.set_label_coords(0.5, -_X_LABEL / height)
+    axes.yaxis.set_label_coords(-_Y_LABEL / width, 0.5)
+    axes.locator_params(nbins=4 if width < 200 else 7)
     _scale(axes, "x", panel.x)
     _scale(axes, "y", panel.y)
     return handles

@@ -6,7 +6,7 @@ and the subject or parameter that its first line belongs to.
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import groupby
+from itertools import compress, groupby
 from typing import NamedTuple
 
 from adam.displays.layout import Column, Exhibit, Grid, Line, Plot, Remark
@@ -14,7 +14,7 @@ from define.pdf.typeset import extent, share, wrap
 
 WIDTH, HEIGHT = 720.0, 470.0  # what a landscape letter page has room for
 SIZE, TITLE_SIZE = 9.0, 11.0
-LINE, PAD, INDENT = 11.25, 3.0, 10.0
+LINE, PAD, GUTTER, INDENT = 11.25, 3.0, 4.0, 10.0  # as define.pdf sets its tables
 _TITLE_LINE, _GAP = 15.0, 12.0
 _KEPT_TOGETHER = 130.0  # a subject's or parameter's lines up to this height stay on one page
 
@@ -24,6 +24,14 @@ class Heading(NamedTuple):
     span: int
 
 
+class _Need(NamedTuple):
+    """The widths at which a column breaks no word, no cell, and not even its heading."""
+
+    words: float
+    cells: float
+    whole: float
+
+
 @dataclass(frozen=True)
 class Slice:
     """As much of a table as one page holds."""
@@ -31,6 +39,7 @@ class Slice:
     caption: str
     columns: tuple[Column, ...]
     widths: tuple[float, ...]
+    ruled: bool  # cells of several lines need a rule between the rows
     lines: tuple[Line, ...] = ()
 
     @property
@@ -100,33 +109,51 @@ def _height(text: str, width: float = WIDTH, bold: bool = False) -> float:
     return len(wrap(text, width, SIZE, bold)) * LINE
 
 
-def _needs(grid: Grid) -> tuple[list[float], list[float]]:
-    """Return the width that keeps each column's words whole, and that which keeps its lines."""
-    least, most = [], []
+def _needs(grid: Grid) -> list[_Need]:
+    needs = []
     indent = max((line.indent for line in grid.lines), default=0) * INDENT
     for index, column in enumerate(grid.columns):
-        cells = [extent(text, SIZE) for text in {line.cells[index] for line in grid.lines}]
-        heading = extent(column.heading, SIZE, True)
+        texts = {line.cells[index] for line in grid.lines}
+        words, lines = zip((SIZE, SIZE), *(extent(text, SIZE) for text in texts), strict=True)
+        heading_word = extent(column.heading.replace("-", "- "), SIZE, True)[0]
+        heading = extent(column.heading, SIZE, True)[1]
+        around = 2 * GUTTER + 1 + (0 if index else indent)
         # A statistic is not to be broken between its parts.
-        whole = [cell[column.align == "center"] for cell in cells]
-        around = 2 * PAD + 1 + (0 if index else indent)
-        least.append(min(max(heading[0], SIZE, *whole) + around, WIDTH / 4))
-        widest = max((line for _, line in cells), default=0)
-        most.append(max(least[-1], min(heading[1], WIDTH / 8) + around, widest + around))
-    return least, most
+        unbroken = lines if column.align == "center" else words
+        least = min(max(heading_word, *unbroken) + around, WIDTH / 4)
+        cells = max(least, max(lines) + around)
+        needs.append(_Need(least, cells, max(cells, heading + around)))
+    return needs
+
+
+def _widths(needs: Sequence[_Need], columns: Sequence[Column]) -> list[float]:
+    """Give room first to words, then to cells, then to headings, then to make groups alike."""
+    least, cells, whole = map(list, zip(*needs, strict=True))
+    if sum(cells) > WIDTH:
+        return share(WIDTH, least, cells)
+    if sum(whole) > WIDTH:
+        return share(WIDTH, cells, whole)
+    centred = [column.align == "center" for column in columns]
+    widest = max(compress(whole, centred), default=0)
+    return share(WIDTH, whole, [widest if c else w for c, w in zip(centred, whole, strict=True)])
 
 
 def _panels(grid: Grid) -> Iterator[tuple[Grid, list[float]]]:
     """Yield a table with its widths; one too wide is cut in parts that repeat its first columns."""
-    least, most = _needs(grid)
+    needs = _needs(grid)
+    least = [need.words for need in needs]
     stubs = max(grid.keys, 1)
-    if any(column.span for column in grid.columns):
-        stubs = max(stubs, [column.align for column in (*grid.columns, Column(""))].index("center"))
+    if grid.columns[-1].align == "center":  # a table of statistics: its words all say what they are
+        stubs = max(stubs, min([c.align for c in grid.columns].index("center"), stubs + 1))
+    room = WIDTH - sum(least[:stubs])
     parts: list[list[int]] = [[]]
-    for index in range(stubs, len(least)):
-        if parts[-1] and sum(least[:stubs]) + sum(least[i] for i in (*parts[-1], index)) > WIDTH:
-            parts.append([])
-        parts[-1].append(index)
+    for span, run in groupby(range(stubs, len(least)), lambda index: grid.columns[index].span):
+        alike = list(run)
+        whole = span and sum(least[i] for i in alike) <= room
+        for piece in [alike] if whole else [[index] for index in alike]:
+            if parts[-1] and sum(least[i] for i in (*parts[-1], *piece)) > room:
+                parts.append([])
+            parts[-1] += piece
     for number, part in enumerate(parts, 1):
         kept = [*range(stubs), *part]
         panel = grid
@@ -137,14 +164,15 @@ def _panels(grid: Grid) -> Iterator[tuple[Grid, list[float]]]:
                 f"{grid.caption} (part {number} of {len(parts)})".strip(),
                 grid.keys,
             )
-        yield panel, share(WIDTH, [least[i] for i in kept], [most[i] for i in kept])
+        yield panel, _widths([needs[i] for i in kept], panel.columns)
 
 
 def _slices(panel: tuple[Grid, list[float]], room: float) -> Iterator[tuple[Slice, float]]:
     grid, widths = panel
-    empty = Slice(grid.caption, grid.columns, tuple(widths))
+    ruled = any("\n" in cell for line in grid.lines for cell in line.cells)
+    empty = Slice(grid.caption, grid.columns, tuple(widths), ruled)
     head = sum(_head_height(row, widths) for row in empty.head) + 2 * PAD
-    inner = [width - 2 * PAD for width in widths]
+    inner = [width - 2 * GUTTER for width in widths]
 
     def printed(line: Line, above: Line | None) -> tuple[Line, float]:
         cells, same = line.cells, 0
@@ -160,15 +188,19 @@ def _slices(panel: tuple[Grid, list[float]], room: float) -> Iterator[tuple[Slic
 
     lines: list[Line] = []
     used, above = head, None
+    kept = _KEPT_TOGETHER if grid.keys else room - head
     for block in _blocks(grid):
         rows = [printed(*pair) for pair in zip(block, [above, *block], strict=False)]
         needed = sum(height for _, height in rows)
         for index, (line, (row, height)) in enumerate(zip(block, rows, strict=True)):
-            together = needed if index == 0 and needed <= _KEPT_TOGETHER else height
+            together = needed if index == 0 and needed <= kept else height
             if lines and used + together > room:
                 yield replace(empty, lines=tuple(lines)), used
                 lines, used = [], head
                 row, height = printed(line, None)
+                if line.indent:
+                    parent = (f"{block[0].cells[0]} (continued)", *[""] * (len(widths) - 1))
+                    lines, used = [Line(parent)], used + printed(Line(parent), None)[1]
             lines.append(row)
             used += height
         above = block[-1]
@@ -190,6 +222,6 @@ def _blocks(grid: Grid) -> list[list[Line]]:
 def _head_height(row: Sequence[Heading], widths: Sequence[float]) -> float:
     heights, start = [], 0
     for text, span in row:
-        heights.append(_height(text, sum(widths[start : start + span]) - 2 * PAD, bold=True))
+        heights.append(_height(text, sum(widths[start : start + span]) - 2 * GUTTER, bold=True))
         start += span
     return max(heights) + PAD

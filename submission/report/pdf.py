@@ -55,5 +55,5 @@ def _table(document: Document, table: Slice, notes: Sequence[str]) -> None:
         widths=table.widths,
         align=[column.align for column in table.columns],
         notes=notes,
-        ruled=False,
+        ruled=table.ruled,
     )

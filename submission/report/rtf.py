@@ -11,6 +11,7 @@ from pathlib import Path
 from adam.displays.layout import Exhibit, Remark
 from define.text import printable
 from submission.report.pagination import (
+    GUTTER,
     INDENT,
     LINE,
     PAD,
@@ -28,6 +29,7 @@ from submission.report.pagination import (
 _TWIPS = 20  # in a point
 _ALIGN = {"left": r"\ql", "center": r"\qc"}
 _TOP, _BOTTOM = r"\clbrdrt\brdrs\brdrw10", r"\clbrdrb\brdrs\brdrw10"
+_HAIRLINE = r"\clbrdrb\brdrhair\brdrw3"
 _SPECIAL = re.compile(r"[^ -~]|[\\{}]")
 _ESCAPES = {"\\": "\\\\", "{": r"\{", "}": r"\}", "\n": r"\line ", "\t": r"\tab "}
 # Letter, landscape; 3/4 inch above the running head, where the page is bound.
@@ -82,7 +84,8 @@ def _table(table: Slice) -> Iterator[str]:
     for index, row in enumerate(head):
         yield _head_row(row, edges, aligns, top=index == 0, bottom=index == len(head) - 1)
     opening, closing = (
-        _row_start("".join(rf"{border}\cellx{edge}" for edge in edges)) for border in ("", _BOTTOM)
+        _row_start("".join(rf"{border}\cellx{edge}" for edge in edges))
+        for border in (_HAIRLINE * table.ruled, _BOTTOM)
     )
     starts = [_cell_start(align) for align in aligns]
     for index, (cells, indent) in enumerate(table.lines, 1):
@@ -106,7 +109,7 @@ def _head_row(
 
 
 def _row_start(shapes: str) -> str:
-    return rf"\trowd\trgaph{_twips(PAD)}{shapes}\plain{_size(SIZE)}"
+    return rf"\trowd\trgaph{_twips(GUTTER)}{shapes}\plain{_size(SIZE)}"
 
 
 def _cell_start(align: str) -> str:
