@@ -29,6 +29,7 @@ _ACRONYMS = {
 _TREATMENT = re.compile(r"(ACT)?ARM|TRT(\d\d)?[PA]|TRTSEQ[PA]")
 _PLANNED = re.compile(r"TRT\d\dP")
 _NO_ARM = "No arm"
+_ROOM_FOR_ARMS = 50  # characters across a table's head; longer names go in a key above it
 
 
 def introduction(guide: Outline, study: Study) -> None:
@@ -177,7 +178,11 @@ def _populations(guide: Outline, study: Study) -> None:
         rows.append((title, *counts(arms[adsl[population.flag].to_numpy() == "Y"])))
         rows += [(title, *counts(arms[chosen])) for title, chosen in _reasons(adsl, population)]
     head = f"Subjects by {variable}" if variable else "Subjects"
-    guide.grid((head, *(arm or _NO_ARM for arm in order), "Total"), rows, len(order) + 1)
+    titles = [arm or _NO_ARM for arm in order]
+    if len("".join(titles)) > _ROOM_FOR_ARMS:
+        guide.prose("\n".join(f"({number}) {title}" for number, title in enumerate(titles, 1)))
+        titles = [f"({number})" for number in range(1, len(titles) + 1)]
+    guide.grid((head, *titles, "Total"), rows, len(order) + 1)
 
 
 def _reasons(adsl: pd.DataFrame, population: Population) -> list[tuple[Cell, np.ndarray]]:

@@ -123,6 +123,14 @@ def test_the_guide_is_filled_from_the_study(guide):
         assert expected in text
 
 
+def test_long_names_of_arms_go_in_a_key(study, guide):
+    first, second = "Placebo-Reference-Test-Test", "Test-Test-Reference-Placebo"
+    study["ADSL"]["TRTSEQP"] = [second, second, first, first]
+    text = guide()
+    assert f"(1) {first} (2) {second}" in text
+    assert "Subjects by TRTSEQP (1) (2) Total All subjects in ADSL 2 2 4" in text
+
+
 def test_the_guide_gives_findings_with_the_sponsors_reasons(guide):
     text = guide(
         Finding("odd", "warning", "Odd ages", dataset="ADSL", variable="AGE", accepted="As seen."),
