@@ -3,6 +3,8 @@
 spec: 1
 include: [analyses.yaml, displays.yaml]
 
+input:
+  encoding: windows-1252  # as SAS wrote TS
 output:
   replace: {"’": "'"}
 

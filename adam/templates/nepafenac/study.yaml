@@ -190,3 +190,8 @@ summaries:
         label: Adverse Event Begun by This Visit
         flag: any(ADAE, TRTEMFL == "Y" and possibly(AESTDTC <= this.ADT))
         where: known(ADT)
+
+accept:
+  - code: reserved-flag-name
+    variable: DOSCMPFL
+    reason: It is a subject-level flag whose name only happens to end in PFL.
