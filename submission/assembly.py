@@ -10,6 +10,7 @@ import adam.displays
 from adam.study import Study
 from sdtm_in.findings import Finding
 from submission import checks, layout
+from submission.background import in_background
 from submission.dataset_json import write_dataset_json
 from submission.datasets import analysis_files, write_transport_files
 from submission.documents import Documents
@@ -19,7 +20,7 @@ from submission.manifest import Manifest
 from submission.programs import write_programs
 from submission.publish import Staging
 from submission.report import write_displays
-from submission.review import write_review_page
+from submission.review import page_content, write_review_page
 from submission.spreadsheet import write_csv, write_findings
 from submission.tabulations import copy_user_documents, sdtm_files
 from submission.text import with_replacements
@@ -34,45 +35,48 @@ def assemble(
 ) -> list[Finding]:
     """Write the whole package into the staging folder, check it, and return all findings."""
     folder = staging.folder
-    progress("Running the analyses")
-    results = study.results
-    progress("Laying out the tables")
-    displays = adam.displays.build(study)
-    submitted = with_replacements(study)
-    tabulations, ts_findings = sdtm_files(submitted)
-    known = [*study.findings, *ts_findings, *results.findings, *displays.findings]
+    with in_background(lambda: page_content(study)) as content:
+        progress("Running the analyses")
+        known = [*study.findings, *study.results.findings]
 
-    files = [*analysis_files(submitted), *tabulations]
-    write_transport_files(files, folder, created, progress)
-    entries = [file.entry for file in files]
-    entries += copy_user_documents(study, folder)
-    entries += write_programs(study, files, folder)
+        submitted = with_replacements(study)
+        tabulations, ts_findings = sdtm_files(submitted)
+        known += ts_findings
+        files = [*analysis_files(submitted), *tabulations]
+        write_transport_files(files, folder, created, progress)  # the checks repeat its warnings
+        entries = [file.entry for file in files]
+        entries += copy_user_documents(study, folder)
+        entries += write_programs(study, files, folder)
 
-    progress("Writing define.xml and the code documents")
-    documents = Documents(submitted, folder, created)
-    entries += documents.write(entries)
+        progress("Writing define.xml and the code documents")
+        documents = Documents(submitted, folder, created)
+        entries += documents.write(entries)
 
-    progress("Writing the tables, listings and figures")
-    entries += _write_displays(displays, folder, created)
-    write_csv(RESULTS.under(folder), pd.concat([results.frame, displays.results]).drop_duplicates())
-    entries += [RESULTS, *_write_dataset_json(submitted, folder, created)]
+        # The guide and the manifest report the findings, yet the checks read them: draft both.
+        documents.write_guide(settle(study, known, complete=False))
+        manifest = Manifest(study, folder, created)
+        manifest.add(entries)
+        manifest.write(kept=())
+        staging.keep_added_files(below="m5/")
 
-    # The guide and the manifest report the findings, yet the checks read them: draft them first.
-    progress("Checking the package")
-    documents.write_guide(settle(study, known, complete=False))
-    for path in (FINDINGS.path, REVIEW_PAGE.path, layout.MANIFEST):
-        (folder / path).touch()  # so that no file of the user's is brought to its place
+        with in_background(lambda: checks.validate(folder)) as checked:
+            progress("Writing the tables, listings and figures")
+            displays = adam.displays.build(study)
+            extras = _write_displays(displays, folder, created)
+            statistics = pd.concat([study.results.frame, displays.results]).drop_duplicates()
+            write_csv(RESULTS.under(folder), statistics)
+            extras += [RESULTS, FINDINGS, *_write_dataset_json(submitted, folder, created)]
+            progress("Checking the package")
+            findings = settle(study, [*known, *displays.findings, *checked()], complete=True)
+
+        progress("Writing the reviewer's guide and the review page")
+        guide = documents.write_guide(findings)
+        write_findings(FINDINGS.under(folder), findings)
+        page = REVIEW_PAGE.under(folder)
+        write_review_page(study, content(), findings, [*entries, *extras], page, created)
+
     staging.keep_added_files()
-    manifest = Manifest(study, folder, created)
-    manifest.add([*entries, FINDINGS, REVIEW_PAGE])
-    manifest.write(staging.kept)
-    findings = settle(study, [*known, *checks.validate(folder)], complete=True)
-
-    progress("Writing the reviewer's guide and the review page")
-    guide = documents.write_guide(findings)
-    write_findings(folder / FINDINGS.path, findings)
-    write_review_page(study, findings, [*entries, FINDINGS], folder / REVIEW_PAGE.path, created)
-    manifest.add([guide, FINDINGS, REVIEW_PAGE])
+    manifest.add([*extras, guide, REVIEW_PAGE])
     manifest.write(staging.kept)
     return findings
 

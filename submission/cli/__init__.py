@@ -5,6 +5,7 @@ import os
 import sys
 from collections.abc import Sequence
 from contextlib import suppress
+from pathlib import Path
 
 from submission.cli.arguments import make_parser
 
@@ -16,9 +17,7 @@ PIPE_CLOSED = 141
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one command and return its exit code."""
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+    _prepare_streams()
     try:
         code = _run(argv)
         sys.stdout.flush()
@@ -41,6 +40,15 @@ def main(argv: Sequence[str] | None = None) -> int:
             "  This is a defect. Run again with ADAMPACK_DEBUG=1 for a traceback to report.",
         )
     return code
+
+
+def _prepare_streams() -> None:
+    """Let neither a closed stream nor a narrow encoding stop a command."""
+    for name in ("stdout", "stderr"):
+        stream = getattr(sys, name) or Path(os.devnull).open("w")  # noqa: SIM115
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+        setattr(sys, name, stream)
 
 
 def _run(argv: Sequence[str] | None) -> int:

@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 
 from rich.console import Console, RenderableType
+from rich.live import Live
 from rich.text import Text
 
 from sdtm_in.findings import Finding
@@ -66,6 +67,12 @@ def progress(activity: str) -> Iterator[Callable[[str], None]]:
     if not sys.stderr.isatty():
         yield lambda activity: None
         return
-    console = Console(stderr=True)
-    with console.status(plain(activity), spinner="line", refresh_per_second=6) as spinner:
-        yield lambda activity: spinner.update(plain(activity))
+    # No spinner: its thread would keep the build from forking.
+    with Live(console=Console(stderr=True), auto_refresh=False, transient=True) as line:
+        line.console.show_cursor()  # a kill would leave it hidden
+
+        def report(activity: str) -> None:
+            line.update(plain(f"{activity}...", "dim"), refresh=True)
+
+        report(activity)
+        yield report

@@ -5,20 +5,23 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import BinaryIO
 
 from sdtm_in.findings import Finding, InputError
 
 if sys.platform == "win32":
     import msvcrt
 
-    def _take(descriptor: int) -> None:
-        msvcrt.locking(descriptor, msvcrt.LK_NBLCK, 1)
+    def _take(file: BinaryIO) -> None:
+        msvcrt.locking(file.fileno(), msvcrt.LK_NBLCK, 1)
 
 else:
     import fcntl
 
-    def _take(descriptor: int) -> None:
-        fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    def _take(file: BinaryIO) -> None:
+        fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        # A forked copy would hold the lock on, after the build itself was killed.
+        os.register_at_fork(after_in_child=file.close)
 
 
 @contextmanager
@@ -27,7 +30,7 @@ def locked(out: Path) -> Iterator[None]:
     path = out.with_name(f".{out.name}.adampack-lock")
     with path.open("ab") as file:
         try:
-            _take(file.fileno())
+            _take(file)
             # A build that has just ended may have removed the file that we opened.
             held = os.path.samestat(os.fstat(file.fileno()), path.stat())
         except (BlockingIOError, PermissionError, FileNotFoundError):

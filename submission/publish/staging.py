@@ -21,17 +21,21 @@ class Staging:
         self._seen = list_files(out)
         self._added = added_files(out, self._seen)
 
-    def keep_added_files(self) -> None:
-        """Bring along the files that a user added to the earlier package."""
+    def keep_added_files(self, below: str = "") -> None:
+        """Bring along the files that a user added to the earlier package.
+
+        Call it only once all the build's own files `below` that path exist.
+        """
         present = list_files(self._out)
-        if present == self._seen and self.kept == self._added:
-            return
-        if present != self._seen:
+        if changed := present != self._seen:
             self._seen, self._added = present, added_files(self._out, present)
+        wanted = [name for name in self._added if name.startswith(below)]
+        if wanted == self.kept and not changed:
+            return
         for name in self.kept:
             (self.folder / name).unlink()
         self.kept = []
-        if taken := [name for name in self._added if os.path.lexists(self.folder / name)]:
+        if taken := [name for name in wanted if os.path.lexists(self.folder / name)]:
             raise refusal(
                 self._out,
                 "output-in-the-way",
@@ -39,11 +43,11 @@ class Staging:
                 "Move or delete them; then build again.",
                 taken,
             )
-        for name in self._added:
+        for name in wanted:
             (self.folder / name).parent.mkdir(parents=True, exist_ok=True)
             # A copy, not a link: nothing written here later can reach the user's file.
             shutil.copy2(self._out / name, self.folder / name, follow_symlinks=False)
-        self.kept = self._added
+        self.kept = wanted
 
 
 @contextmanager

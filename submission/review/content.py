@@ -1,5 +1,6 @@
 """The data behind the review page, packed: texts and steps repeat from subject to subject."""
 
+import json
 from collections.abc import Hashable
 from typing import Any, Generic, TypeVar
 
@@ -39,8 +40,8 @@ class Pool(Generic[Item]):
         return list(self._numbers)
 
 
-def page_content(study: Study) -> dict[str, Any]:
-    """Return what assets/model.js unpacks. In the tables, every text is its number in `texts`."""
+def page_content(study: Study) -> str:
+    """Return the JSON that assets/model.js unpacks; most texts are their number in `texts`."""
     adsl = study["ADSL"]
     texts: Pool[str] = Pool()
     steps: Pool[tuple[int, ...]] = Pool()
@@ -58,7 +59,7 @@ def page_content(study: Study) -> dict[str, Any]:
         for population in study.populations
     ]
     arms = [planned_arms(study), actual_arms(study)]
-    return {
+    content = {
         "subjects": _packed(adsl, "USUBJID", texts),
         "details": {
             title: _packed(adsl, name, texts)
@@ -71,6 +72,7 @@ def page_content(study: Study) -> dict[str, Any]:
         "steps": steps.items(),
         "texts": texts.items(),
     }
+    return json.dumps(content, separators=(",", ":"))
 
 
 def _explanations(

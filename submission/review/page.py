@@ -2,7 +2,6 @@
 
 import base64
 import hashlib
-import json
 import posixpath
 from collections import Counter
 from collections.abc import Sequence
@@ -18,19 +17,19 @@ from sdtm_in.findings import Finding
 from submission import layout
 from submission.findings import status
 from submission.layout import Entry
-from submission.review.content import page_content
 
 SCRIPTS = ("model.js", "widgets.js", "explanation.js", "subjects.js", "populations.js", "main.js")
 
 
 def write_review_page(
     study: Study,
+    content: str,
     findings: Sequence[Finding],
     files: Sequence[Entry],
     path: Path,
     created: datetime,
 ) -> None:
-    """Write the page, which links to `files` from its place in the package."""
+    """Write the page around its `page_content`, with links to the package's `files`."""
     script = "\n".join(map(_asset, SCRIPTS))
     environment = Environment(
         autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
@@ -46,8 +45,7 @@ def write_review_page(
         style=_asset("page.css"),
         script=script,
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
-        # Without "<" no text of the user's can end the element that holds it.
-        content=json.dumps(page_content(study), separators=(",", ":")).replace("<", r"\u003c"),
+        content=content.replace("<", r"\u003c"),  # or a text could end the element that holds it
     )
     path.write_bytes(page.encode(errors="backslashreplace"))
 

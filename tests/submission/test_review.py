@@ -11,7 +11,7 @@ import pytest
 
 import adam
 from sdtm_in.findings import Finding
-from submission.review import write_review_page
+from submission.review import page_content, write_review_page
 
 playwright = pytest.importorskip("playwright.sync_api", reason="needs playwright")
 expect = playwright.expect
@@ -66,7 +66,8 @@ def listed(page):
 
 def alone(spec, findings=()):
     path = spec.parent / "index.html"
-    write_review_page(adam.build(spec), findings, [], path, datetime(2020, 1, 1))
+    study = adam.build(spec)
+    write_review_page(study, page_content(study), findings, [], path, datetime(2020, 1, 1))
     return path
 
 
