@@ -26,7 +26,7 @@ def analysis_files(study: Study) -> list[TransportFile]:
     root = layout.study_folder(study.id)
     files = []
     for dataset in study.datasets.values():
-        if dataset.frame.empty:
+        if dataset.data.empty:
             continue
         if dataset.structure == "SUMMARY":
             folder, tag = layout.LEGACY, "analysis-dataset-legacy"
@@ -63,4 +63,4 @@ def write_transport_files(
 
 def _table(dataset: Dataset) -> Table:
     columns = {name: ColumnInfo(v.label, v.format) for name, v in dataset.variables.items()}
-    return Table(dataset.name, dataset.frame, dataset.label, columns)
+    return Table(dataset.name, dataset.data, dataset.label, columns)

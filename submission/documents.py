@@ -34,7 +34,7 @@ class Documents:
     def write(self, others: Sequence[Entry]) -> list[Entry]:
         """Write all but the guide and return all; `others` are the rest of the submitted files."""
         study, folder, created = self._study, self._folder, self._created
-        widths = {name: text_widths(dataset.frame) for name, dataset in study.datasets.items()}
+        widths = {name: text_widths(dataset.data) for name, dataset in study.datasets.items()}
         xml, stylesheet = define.write_define(study, folder / self._adam, widths, created)
         define.write_html(xml, DEFINE_PAGE.under(folder))
         codes = self._definition("codes.pdf", "The codes and derivation of every variable.")

@@ -8,12 +8,13 @@ from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 import pandas as pd
-import pyarrow as pa
 import pyarrow.compute as pc
 
 from adam.study import Study
+from sdtm_in.columns import as_text, mask, text_bytes
 from sdtm_in.findings import EXAMPLES_SHOWN, Finding, InputError
 from sdtm_in.table import Table
+from submission.transport import is_text
 
 
 def with_replacements(study: Study) -> Study:
@@ -78,10 +79,14 @@ def _finding(dataset: str, variable: str, subject: str, texts: list[str]) -> Fin
 
 def _non_ascii(column: pd.Series) -> pd.Series:
     """Return the values that are not ASCII, indexed by position."""
-    if not pd.api.types.is_string_dtype(column):
+    if isinstance(column.dtype, pd.CategoricalDtype):
+        texts = column.cat.categories
+    else:
+        texts = column if is_text(column) else []
+    if text_bytes(as_text(texts)).max(initial=0) < 128:
         return pd.Series([], dtype="str")
-    plain = pc.string_is_ascii(pa.array(column, pa.large_string())).fill_null(True)
-    return column.reset_index(drop=True)[~plain.to_numpy(zero_copy_only=False)]
+    values = column.astype("str").reset_index(drop=True)
+    return values[~mask(pc.string_is_ascii(as_text(values)))]
 
 
 def _everywhere(value: Any, replace: Callable[[str], str]) -> Any:
@@ -95,7 +100,7 @@ def _everywhere(value: Any, replace: Callable[[str], str]) -> Any:
             return {key: _everywhere(item, replace) for key, item in value.items()}
         case pd.DataFrame():
             changed = {
-                name: column.replace({text: replace(text) for text in found.unique()})
+                name: column.astype("str").replace({text: replace(text) for text in found.unique()})
                 for name, column in value.items()
                 if len(found := _non_ascii(column))
             }

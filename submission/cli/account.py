@@ -1,5 +1,7 @@
 """The short account with which a build ends."""
 
+from typing import TYPE_CHECKING
+
 from rich.padding import Padding
 from rich.table import Table
 from rich.text import Text
@@ -11,16 +13,21 @@ from submission.arms import planned_arms
 from submission.cli.terminal import counted, describe, plain, show, tally
 from submission.package import Package
 
+if TYPE_CHECKING:
+    from adam.analyses.results import Verdict
+
 VERDICTS = {True: ("met", "bold green"), False: ("not met", "bold red"), None: ("result", "bold")}
 FINDINGS_SHOWN = 10
-VERDICTS_SHOWN = 12
+VERDICTS_SHOWN = 8
 
 
 def show_account(study: Study, package: Package, datasets_only: bool) -> None:
     title = study.id if study.title == study.id else f"{study.id}: {study.title}"
     show(plain(title, "bold"), "", _indented(_populations(study)))
     if not datasets_only:
-        _show_verdicts(study)
+        verdicts = study.results.verdicts
+        _show_verdicts("Primary analyses", [each for each in verdicts if each.primary])
+        _show_verdicts("Other analyses", [each for each in verdicts if not each.primary])
     _show_findings(package, datasets_only)
     show("", *_places(study, package, datasets_only))
 
@@ -41,11 +48,9 @@ def _populations(study: Study) -> Table:
     return table
 
 
-def _show_verdicts(study: Study) -> None:
-    verdicts = sorted(study.results.verdicts, key=lambda verdict: not verdict.primary)
-    if not verdicts:
-        return
-    show("", plain("Verdicts", "bold"))
+def _show_verdicts(heading: str, verdicts: list["Verdict"]) -> None:
+    if verdicts:
+        show("", plain(heading, "bold"))
     for verdict in verdicts[:VERDICTS_SHOWN]:
         word, style = VERDICTS[verdict.passed]
         show(

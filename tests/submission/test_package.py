@@ -259,3 +259,16 @@ def test_an_unusable_source_date_epoch_is_named(small_study, monkeypatch):
     monkeypatch.setenv("SOURCE_DATE_EPOCH", "yesterday")
     with pytest.raises(InputError, match="SOURCE_DATE_EPOCH"):
         build(small_study(), datasets_only=True)
+
+
+def test_a_full_build_keeps_added_files_and_checks_those_in_m5(package, small_study):
+    spec = small_study()
+    out = shutil.copytree(package.folder, spec.parent / "out")
+    added = [f"{SDTM}/cover-letter.txt", "review/notes.txt"]
+    for name in added:
+        (out / name).write_text("mine")
+    rebuilt = build(spec)
+    assert [(out / name).read_text() for name in added] == ["mine", "mine"]
+    assert json.loads((out / "manifest.json").read_text())["kept"] == [{"path": p} for p in added]
+    assert [f.file for f in rebuilt.findings if f.code == "file-unlisted"] == added[:1]
+    assert not (out / "dataset-json").exists()

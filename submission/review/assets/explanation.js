@@ -4,6 +4,9 @@ const panel = byId("panel");
 const OUTCOME_BADGES = { met: ".error", "not met": ".good", waived: ".warning", unknown: ".note" };
 const LEVELS_OPEN = 4; // of the rules that matter
 
+const isTruth = (each) =>
+  each.kind === "condition" && ["true", "false", "unknown"].includes(each.value);
+
 let explained = null; // {subject, population, among}
 
 // `among` are the subjects through which Previous and Next go.
@@ -55,13 +58,14 @@ function account(subject, population) {
 
 // Children are drawn when first opened: a shared step would otherwise multiply.
 function stepNode(shown, levelsOpen) {
+  const value = isTruth(shown) ? `span.value.is-${shown.value}` : "span.value";
   const line = [
     shown.kind === "rule" && element(`span.badge${OUTCOME_BADGES[shown.value]}`, {}, shown.value),
     element(
       "span.line",
       {},
       element("span.text", {}, shown.text),
-      shown.kind !== "rule" && shown.value && element("span.value", {}, shown.value),
+      shown.kind !== "rule" && shown.value && element(value, {}, shown.value),
       shown.decisive && element("span.decisive", {}, shown.kind === "rule" ? "reason" : "chosen"),
     ),
   ];
@@ -71,10 +75,7 @@ function stepNode(shown, levelsOpen) {
   const details = element("details", {}, element("summary", {}, ...line));
   details.fill = () => {
     if (details.children.length > 1) return;
-    const children = shown.children.map(step).map((child) => {
-      const irrelevant = shown.kind === "rule" && child.value === "false";
-      return stepNode(child, irrelevant ? 0 : levelsOpen - 1);
-    });
+    const children = childNodes(shown, levelsOpen - 1);
     if (shown.method) details.append(element("p.method", {}, shown.method));
     details.append(element("ul.steps", {}, ...children));
   };
@@ -84,6 +85,17 @@ function stepNode(shown, levelsOpen) {
     details.fill();
   }
   return element(`li.${shown.kind}-step`, {}, details);
+}
+
+// Where conditions disagree, those that settle the outcome are opened and the rest are not.
+function childNodes(parent, levelsOpen) {
+  const children = parent.children.map(step);
+  const truths = new Set(children.filter(isTruth).map((child) => child.value));
+  const settling = [parent.kind === "rule" ? "true" : parent.value, "unknown"];
+  return children.map((child) => {
+    if (!isTruth(child) || truths.size < 2) return stepNode(child, levelsOpen);
+    return stepNode(child, settling.includes(child.value) ? Math.max(levelsOpen, 2) : 0);
+  });
 }
 
 function openEverything(tree) {
