@@ -1,5 +1,6 @@
 """Built datasets and everything known about them; documents are made from this alone."""
 
+import functools
 from dataclasses import dataclass
 from typing import Literal
 
@@ -55,11 +56,7 @@ class Variable:
 
 @dataclass(frozen=True, eq=False)
 class Dataset:
-    """An analysis dataset, sorted by its keys, with the columns in the order of `variables`.
-
-    Text is `str` with "" for missing; numbers, and times as seconds, are float64; dates and
-    datetimes are datetime64[s].
-    """
+    """An analysis dataset, sorted by its keys, with the columns in the order of `variables`."""
 
     name: str
     label: str
@@ -67,9 +64,21 @@ class Dataset:
     grain: str  # "One record per subject"
     keys: tuple[str, ...]
     variables: dict[str, Variable]
-    frame: pd.DataFrame
+    data: pd.DataFrame  # like `frame`, but its text may be categorical, which is far smaller
     description: str = ""
     subclass: Literal["ADVERSE EVENT", "NON-COMPARTMENTAL ANALYSIS", ""] = ""
+
+    @functools.cached_property
+    def frame(self) -> pd.DataFrame:
+        """Text is `str` with "" for missing; numbers, and times as seconds, are float64; dates
+        and datetimes are datetime64[s].
+        """
+        texts = {
+            name: column.cat.categories.array.take(column.cat.codes.to_numpy())
+            for name, column in self.data.items()
+            if isinstance(column.dtype, pd.CategoricalDtype)
+        }
+        return self.data.assign(**texts)
 
 
 Outcome = Literal["met", "not met", "waived", "unknown"]

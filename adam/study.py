@@ -36,7 +36,7 @@ class Study:
         )
 
     def __getitem__(self, name: str) -> pd.DataFrame:
-        return self.datasets[name.upper()].frame
+        return self.datasets[name.upper()].frame.copy(deep=False)
 
     def __repr__(self) -> str:
         return f"<Study {self.id}: {', '.join(self.datasets)}>"

@@ -12,7 +12,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from sdtm_in.columns import as_text, mask, text_bytes
+from sdtm_in.columns import as_text, distinct, mask, text_bytes
 from sdtm_in.findings import EXAMPLES_SHOWN, Finding, InputError
 from sdtm_in.formats.transport import BLOCK_BYTES, CARD, HEADER, NAMESTR
 from sdtm_in.source import SAS_EPOCH_DAYS, quoted
@@ -36,18 +36,24 @@ class _Column:
     name: str
     label: str
     format: str
-    values: pa.Array | np.ndarray  # text or numbers
+    values: np.ndarray  # numbers, or places among `texts`
     length: int
+    texts: pa.Array = None  # the distinct ones, so that each is checked and padded once
 
     @property
     def numeric(self) -> bool:
-        return isinstance(self.values, np.ndarray)
+        return self.texts is None
+
+    def text(self, row: int) -> str:
+        return str(self.texts[self.values[row]].as_py())
 
 
 def text_widths(frame: pd.DataFrame) -> dict[str, int]:
     """Return the bytes that each text variable needs; at least 1."""
     return {
-        str(name): _width(as_text(series)) for name, series in frame.items() if _is_text(series)
+        str(name): _width(coded_text(series)[0])
+        for name, series in frame.items()
+        if is_text(series)
     }
 
 
@@ -70,8 +76,19 @@ def write_xpt(path: Path, table: Table, created: datetime) -> None:
         file.write(b" " * (-file.tell() % CARD))
 
 
-def _is_text(series: pd.Series) -> bool:
+def is_text(series: pd.Series) -> bool:
     return series.dtype.kind not in "fiubM"
+
+
+def coded_text(series: pd.Series) -> tuple[pa.Array, np.ndarray]:
+    """Return the distinct texts that the rows hold, and each row's place among them."""
+    if not isinstance(series.dtype, pd.CategoricalDtype) or series.hasnans:
+        return distinct(as_text(series.astype("str")))
+    places = series.cat.codes.to_numpy()
+    used = np.zeros(len(series.cat.categories), bool)
+    used[places] = True
+    texts = as_text(series.cat.categories[used])
+    return texts, places if used.all() else (np.cumsum(used) - 1).astype(places.dtype)[places]
 
 
 def _width(values: pa.Array) -> int:
@@ -80,9 +97,9 @@ def _width(values: pa.Array) -> int:
 
 def _column(name: str, series: pd.Series, info: ColumnInfo) -> _Column:
     form = info.format.upper()
-    if _is_text(series):
-        values = as_text(series)
-        return _Column(name, info.label, form, values, info.length or _width(values))
+    if is_text(series):
+        texts, places = coded_text(series)
+        return _Column(name, info.label, form, places, info.length or _width(texts), texts)
     if series.dtype.kind != "M":
         return _Column(name, info.label, form, series.to_numpy(np.float64, na_value=np.nan), 8)
     form = form or "DATETIME20."
@@ -122,7 +139,7 @@ def _dataset_problems(table: Table, columns: list[_Column]) -> Iterator[Finding]
         if count > 1:
             yield _problem(table, "name", name, "Two variables have this name.", "Rename one.")
     if len(table.frame) and all(
-        not column.numeric and not column.values[-1].as_py().strip(" ") for column in columns
+        not column.numeric and not column.text(-1).strip(" ") for column in columns
     ):
         message = "The last record is all blank text, which readers cannot tell from padding."
         remedy = "Remove the record, or add a numeric variable."
@@ -155,17 +172,18 @@ def _value_problems(table: Table, column: _Column) -> Iterator[Finding]:
             yield problem("number", outside, message, "Correct the value or its derivation.")
         return
     limit = min(column.length, MAX_TEXT_BYTES)
-    too_long = mask(pc.greater(pc.binary_length(column.values), limit))
+    too_long = mask(pc.greater(pc.binary_length(column.texts), limit))
     if too_long.any():
         message = f"These values are longer than the {limit} bytes that fit."
-        is_ascii = text_bytes(pc.filter(column.values, too_long)).max() < 128
-        yield problem("value", too_long, message, _shorten(is_ascii))
+        is_ascii = text_bytes(pc.filter(column.texts, too_long)).max() < 128
+        yield problem("value", too_long[column.values], message, _shorten(is_ascii))
     elif column.length > MAX_TEXT_BYTES:
         message = f"The variable's length is {column.length} bytes; {MAX_TEXT_BYTES} fit."
         yield _problem(table, "value", column.name, message, "Shorten its longest value.")
-    if not text_bytes(column.values).all():
+    if not text_bytes(column.texts).all():
         message = "These values hold a zero byte, at which other programs would cut them."
-        yield problem("value", mask(pc.match_substring(column.values, "\0")), message, "Remove it.")
+        cut = mask(pc.match_substring(column.texts, "\0"))
+        yield problem("value", cut[column.values], message, "Remove it.")
 
 
 def _record(table: Table, column: _Column, row: int) -> str:
@@ -174,7 +192,7 @@ def _record(table: Table, column: _Column, row: int) -> str:
         place += f", subject {table.frame['USUBJID'].iloc[row]}"
     if column.numeric:
         return f"{place}: {column.values[row]:g}"
-    value = column.values[row].as_py()
+    value = column.text(row)
     return f"{place}: {quoted(value)} ({len(value.encode())} bytes)"
 
 
@@ -222,15 +240,20 @@ def _namestr(column: _Column, number: int, offset: int) -> bytes:
 def _blocks(columns: list[_Column], count: int) -> Iterator[np.ndarray]:
     layout = np.dtype([(c.name, ">u8" if c.numeric else f"V{c.length}") for c in columns])
     step = max(BLOCK_BYTES // layout.itemsize, 1)
+    padded = {
+        column.name: text_bytes(pc.ascii_rpad(column.texts, column.length)).view(
+            f"V{column.length}"
+        )
+        for column in columns
+        if not column.numeric
+    }
     for start in range(0, count, step):
         block = np.empty(min(step, count - start), layout)
         for column in columns:
             values = column.values[start : start + step]
-            if column.numeric:
-                block[column.name] = _ibm_bits(values)
-            else:
-                padded = text_bytes(pc.ascii_rpad(values, column.length))
-                block[column.name] = padded.view(f"V{column.length}")
+            block[column.name] = (
+                _ibm_bits(values) if column.numeric else padded[column.name].take(values)
+            )
         yield block.view(np.uint8)
 
 

@@ -11,7 +11,7 @@ from adam.engine.run import Run
 from adam.engine.table import Table, table_named
 from adam.expr.evaluate import evaluate, select
 from adam.expr.scope import Column
-from adam.expr.values import DAY, HOUR, Values, as_kind, has_time, map_distinct, span
+from adam.expr.values import DAY, HOUR, Values, as_kind, has_time, span
 from sdtm_in.findings import InputError
 
 _AT = ("doses",)
@@ -143,7 +143,7 @@ def _count(exposure: Table, domain: Domain, start: Array) -> tuple[Array, Array]
     frequency = evaluate(exposure, spec.frequency or domain.variable("DOSFRQ") or '""', at, "text")
     ended = evaluate(exposure, domain.variable("ENDTC") or '""', _AT, "iso")
     end, is_open = span(ended.values)[1], ended.values.missing
-    apart = map_distinct(frequency.values.data, lambda text: doses.hours_apart(text.upper()), float)
+    apart = frequency.values.map(lambda text: doses.hours_apart(text.upper()), float)
     one_day = is_open | (to_days(start) == to_days(end))
     apart = np.where(np.isnan(apart) & one_day, np.inf, apart)
     repeats = np.isfinite(apart) & ~is_open

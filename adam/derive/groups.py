@@ -14,7 +14,9 @@ def take(data: Array, rows: Array) -> Array:
     """Return `data[rows]`, with a missing value where there is no row."""
     absent = rows < 0
     if not absent.any():
-        return data[rows]
+        return (
+            data[rows] if _may_vary(data) or not len(data) else np.broadcast_to(data[:1], len(rows))
+        )
     gap = {"O": "", "f": np.nan, "b": False}.get(data.dtype.kind, -1)
     taken = data[rows] if len(data) else np.empty(len(rows), data.dtype)
     taken[absent] = gap
@@ -22,17 +24,21 @@ def take(data: Array, rows: Array) -> Array:
 
 
 def filled(size: int, value: object) -> Array:
-    """Return an array of one text or other object."""
-    array = np.empty(size, object)
-    array.fill(value)
-    return array
+    """Return a read-only array of one value, which takes no memory."""
+    one = np.empty((), type(value) if isinstance(value, bool | int | float) else object)
+    one[()] = value
+    return np.broadcast_to(one, size)
+
+
+def _may_vary(array: Array) -> bool:
+    return array.strides != (0,)
 
 
 def group_ids(*keys: Array) -> Array:
     """Number the distinct combinations of `keys` from 0; missing is a value like any other."""
     ids = np.zeros(len(keys[0]), np.int64)
     combinations = 1
-    for key in keys:
+    for key in filter(_may_vary, keys):
         codes, distinct = pd.factorize(key, use_na_sentinel=False)
         if combinations * len(distinct) >= 2**62:
             ids, seen = pd.factorize(ids)
@@ -56,7 +62,7 @@ def sort_order(*keys: Array) -> Array:
     """Return the stable order by `keys`, the first the most significant, missing values first."""
     combined = np.zeros(len(keys[0]), np.int64)
     span = 1
-    for key in keys:
+    for key in filter(_may_vary, keys):
         ranks, distinct = pd.factorize(key, sort=True)
         width = len(distinct) + 1
         if span * width >= 2**62:

@@ -26,11 +26,7 @@ class Rows:
         return Rows(self.columns | {name: self._column(value) for name, value in columns.items()})
 
     def _column(self, value: object) -> Array:
-        if isinstance(value, np.ndarray):
-            return value
-        if isinstance(value, bool | int | float):
-            return np.full(len(self), value)
-        return groups.filled(len(self), value)
+        return value if isinstance(value, np.ndarray) else groups.filled(len(self), value)
 
     def take(self, rows: Array, names: tuple[str, ...] = ()) -> "Rows":
         """Return the rows numbered, or those where a mask is true."""

@@ -4,7 +4,6 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 
 from adam import standards
 from adam.derive.groups import Array
@@ -13,7 +12,7 @@ from adam.engine.table import Table
 from adam.expr.evaluate import located
 from adam.expr.scope import Column, Place
 from adam.expr.syntax import ExpressionError
-from adam.expr.values import Values, map_distinct
+from adam.expr.values import Values
 from adam.metadata import Codelist, Term
 from sdtm_in.findings import InputError, nearest
 
@@ -41,7 +40,7 @@ def add_numeric_twin(
             with located(table.run, at, table.name, name):
                 raise ExpressionError("Only text with codes can be numbered.", "Give it `codes`.")
         refuse_other_values(table, primary.values, codes, name, at)
-        data = map_distinct(primary.values.data, lambda text: codes.get(text, np.nan), float)
+        data = primary.values.map(lambda text: codes.get(text, np.nan), float)
         meanings = {f"{number:.12g}": code for code, number in codes.items()}
         return table.make(
             f"{name}N",
@@ -66,7 +65,7 @@ def refuse_other_values(
 ) -> None:
     """Stop at values that a mapping or a list of codes does not cover."""
     listed = list(allowed)
-    outside = ~pd.Index(texts.data, dtype=object).isin(["", *listed])
+    outside = texts.map(lambda text: text not in ("", *listed), bool)
     outside = outside if among is None else outside & among
     if not outside.any():
         return

@@ -2,6 +2,7 @@
 
 import functools
 from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -89,7 +90,7 @@ class Domain(Table):
     def _column(self, name: str, values: Values) -> Column:
         codelist = self._codelist(name) if values.kind == "text" or name in _DICTIONARIES else None
         if codelist:
-            values = Values(values.kind, values.data, tuple(term.code for term in codelist.terms))
+            values = replace(values, order=tuple(term.code for term in codelist.terms))
         label = self.data.columns.get(name, sdtm_in.ColumnInfo()).label or name
         about = Variable(name, label, data_type(name, values), "Predecessor", "", codelist=codelist)
 

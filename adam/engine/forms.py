@@ -7,7 +7,7 @@ import numpy as np
 
 from adam import standards
 from adam.derive import groups
-from adam.derive.groups import Array, filled
+from adam.derive.groups import Array
 from adam.engine.codes import codelist_of, refuse_other_values, treatment_codelist
 from adam.engine.table import Table
 from adam.expr import wording
@@ -16,7 +16,7 @@ from adam.expr.evaluate import evaluate
 from adam.expr.functions import to_text
 from adam.expr.scope import Place, Steps, Trace
 from adam.expr.syntax import ExpressionError
-from adam.expr.values import Kind, Values, as_kind, flag, map_distinct
+from adam.expr.values import Kind, Values, as_kind, flag, texts
 from adam.metadata import Codelist, Step
 from adam.spec.variables import Pooling, VariableRule
 
@@ -92,14 +92,15 @@ def from_cases(request: Request, cases: dict[str, str]) -> Draft:
         result: request.evaluate(text, "cases", result, kind="condition")
         for result, text in cases.items()
     }
-    data = filled(len(request.table), otherwise or "")
-    for result, test in reversed(tests.items()):
-        data[test.values.true], data[test.values.missing] = result, ""
+    places = np.full(len(request.table), len(tests))
+    for place, test in reversed(list(enumerate(tests.values()))):
+        places[test.values.true], places[test.values.missing] = place, -1
+    values = texts([*tests, otherwise or ""], places)
     lines = [f'"{result}" if {test.words}' for result, test in tests.items()]
     lines.append(f'"{otherwise}"' if otherwise else "missing")
     codes = dict.fromkeys(filter(None, [*tests, otherwise]), "")
     return Draft(
-        _typed(request, data, codes),
+        _typed(request, values, codes),
         f"{'; otherwise '.join(lines)}.",
         tuple(tests.values()),
         codelist_of(request.name, codes),
@@ -108,13 +109,17 @@ def from_cases(request: Request, cases: dict[str, str]) -> Draft:
 
 def recoded(request: Request, draft: Draft, given: dict[str, str | None]) -> Draft:
     mapping = {key: result or "" for key, result in given.items()}
-    texts, words, otherwise = to_text(draft.values), draft.traces[0].words, request.rule.otherwise
+    given_as, words, otherwise = (
+        to_text(draft.values),
+        draft.traces[0].words,
+        request.rule.otherwise,
+    )
     checked = request.applies
     if otherwise is not None:  # it catches the rest, but should not hide a difference in case
         folded = {key.casefold() for key in mapping}
-        checked = checked & map_distinct(texts.data, lambda text: text.casefold() in folded, bool)
-    refuse_other_values(request.table, texts, mapping, words, (*request.at, "map"), checked)
-    data = map_distinct(texts.data, lambda text: mapping.get(text, (text and otherwise) or ""))
+        checked = checked & given_as.map(lambda text: text.casefold() in folded, bool)
+    refuse_other_values(request.table, given_as, mapping, words, (*request.at, "map"), checked)
+    values = given_as.map_text(lambda text: mapping.get(text, (text and otherwise) or ""))
 
     keys_of: dict[str, list[str]] = {}
     for key, result in [*mapping.items(), ("any other value", otherwise or "")]:
@@ -126,19 +131,19 @@ def recoded(request: Request, draft: Draft, given: dict[str, str | None]) -> Dra
         codes = {result: meanings.get(keys) or keys for result, keys in codes.items()}
     method = wording.sentence(f"{words}, recoded: {pairs}")
     return Draft(
-        _typed(request, data, codes), method, draft.traces, codelist_of(request.name, codes)
+        _typed(request, values, codes), method, draft.traces, codelist_of(request.name, codes)
     )
 
 
 def pooled(request: Request, draft: Draft, pool: Pooling) -> Draft:
-    texts = to_text(draft.values)
+    own = to_text(draft.values)
     per = request.evaluate(pool.per or "0", "pool", "per")
     counted = ~per.values.missing
-    ids, strata = groups.group_ids(texts.data), groups.group_ids(per.values.data[counted])
+    ids, strata = groups.group_ids(own.data), groups.group_ids(per.values.data[counted])
     counts = np.zeros((groups.group_count(ids), groups.group_count(strata)))
     np.add.at(counts, (ids[counted], strata), 1)
     fewest = Values("number", counts.min(axis=1, initial=np.inf)[ids])
-    data = np.where((fewest.data < pool.minimum) & ~texts.missing, pool.into, texts.data)
+    data = np.where((fewest.data < pool.minimum) & ~own.missing, pool.into, own.data)
     each = f" in some group of {per.words}" if pool.per else ""
 
     def steps(row: int) -> Steps:
@@ -158,13 +163,13 @@ def _is_numeric(request: Request) -> bool:
     )
 
 
-def _typed(request: Request, data: Array, codes: Iterable[str]) -> Values:
+def _typed(request: Request, values: Values, codes: Iterable[str]) -> Values:
     if not _is_numeric(request):
-        return Values("text", data)
+        return values
     try:
         numbers = {code: float(code) for code in codes}
     except ValueError:
         raise ExpressionError(
             "It is a number, but not all its results are.", "Correct them."
         ) from None
-    return Values("number", map_distinct(data, lambda text: numbers.get(text, np.nan), float))
+    return Values("number", values.map(lambda text: numbers.get(text, np.nan), float))

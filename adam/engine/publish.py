@@ -40,18 +40,19 @@ def publish(layout: Layout) -> Dataset:
     _check_keys(layout, columns)
     left_out = {f"{table.name}.{name}" for name in table.rules if name not in columns}
     variables = {name: _described(column, left_out) for name, column in columns.items()}
-    frame = pd.DataFrame(
-        {name: column.values.to_pandas() for name, column in columns.items()}, copy=False
+    data = pd.DataFrame(
+        {name: column.values.to_pandas(compact=True) for name, column in columns.items()},
+        copy=False,
     )
     return Dataset(
-        table.name, layout.label, layout.structure, layout.grain, layout.keys, variables, frame,
+        table.name, layout.label, layout.structure, layout.grain, layout.keys, variables, data,
         layout.description, layout.subclass,
     )  # fmt: skip
 
 
 def _check_keys(layout: Layout, columns: dict[str, Column]) -> None:
     keys = [
-        layout.table.subject if key == "USUBJID" else columns[key].values.data
+        layout.table.subject if key == "USUBJID" else columns[key].values.key
         for key in layout.keys
         if key != "STUDYID"
     ]

@@ -14,7 +14,7 @@ from adam.expr.evaluate import located, select, steps_of
 from adam.expr.functions import to_text
 from adam.expr.scope import Column, Place, Trace
 from adam.expr.syntax import ExpressionError
-from adam.expr.values import KIND_NAMES, TEXTS, Values
+from adam.expr.values import KIND_NAMES, TEXTS
 from adam.spec.variables import DatasetSpec, VariableRule
 
 
@@ -93,7 +93,7 @@ def _coded(request: Request, draft: Draft) -> Draft:
     refuse_other_values(
         request.table, to_text(draft.values), codes, request.name, at, request.applies
     )
-    values = Values(draft.values.kind, draft.values.data, tuple(codes))
+    values = replace(draft.values, order=tuple(codes))
     return replace(draft, values=values, codelist=codelist_of(request.name, codes))
 
 

@@ -156,7 +156,7 @@ class Table(Scope):
         standard = standards.variable(name)
         codelist = codelist or (standards.codelist(name) if values.kind == "text" else None)
         if codelist and values.kind == "text":
-            values = Values("text", values.data, tuple(term.code for term in codelist.terms))
+            values = replace(values, order=tuple(term.code for term in codelist.terms))
         about = Variable(
             name,
             label or (standard.label if standard else ""),

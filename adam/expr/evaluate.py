@@ -7,14 +7,12 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 
-import numpy as np
-
 from adam.derive.groups import Array
 from adam.expr import aggregates, literals, operators, wording
 from adam.expr.functions import FUNCTIONS
 from adam.expr.scope import Context, Place, Scope, Steps, Trace
 from adam.expr.syntax import ExpressionError, parse, reference_of, source_of
-from adam.expr.values import Kind, Values, as_kind, constant, map_distinct
+from adam.expr.values import Kind, Values, as_kind, constant
 from adam.metadata import Step
 from sdtm_in.findings import Finding, InputError, nearest
 
@@ -231,14 +229,13 @@ class Evaluator:
     def _treatment(self, collected: Trace) -> Trace:
         names = self.scope.run.treatment_names
 
-        texts = as_kind(collected.values, "text").data
-        untreated = map_distinct(
-            texts, lambda t: t not in names and t.upper() in _NO_TREATMENT, bool
+        untreated = collected.values.map(
+            lambda t: t not in names and t.upper() in _NO_TREATMENT, bool
         )
-        data = np.where(
-            untreated, "", map_distinct(texts, lambda t: names.get(t, "") if names else t)
+        values = collected.values.map_text(lambda t: names.get(t, "") if names else t).only_where(
+            ~untreated
         )
-        unlisted = (data == "") & ~untreated
+        unlisted = values.missing & ~untreated
         if unlisted.any():
             raise InputError(
                 self.scope.finding(
@@ -252,5 +249,5 @@ class Evaluator:
                     at=self.at,
                 )
             )
-        values = Values("text", data, tuple(dict.fromkeys(names.values())))
+        values = replace(values, order=tuple(dict.fromkeys(names.values())))
         return self._combine(values, wording.treatment(collected, names), [collected])

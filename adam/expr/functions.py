@@ -20,9 +20,9 @@ from adam.expr.values import (
     alike,
     as_kind,
     condition,
-    map_distinct,
     rank,
     span,
+    texts,
 )
 from adam.stats.rounding import round_half_away
 from sdtm_in.iso8601 import parse_duration
@@ -45,10 +45,12 @@ def _data(values: Values, kind: Kind = "number") -> Array:
 
 def _single(values: Values, kind: Kind) -> str | float:
     """Return an argument that is the same on every row."""
-    distinct = set(_data(values, kind).tolist())
-    if len(distinct) > 1 or values.missing.any():
+    data = _data(values, kind)
+    if not len(data):
+        return " " if kind == "text" else 1
+    if values.missing.any() or (data != data[0]).any():
         raise ExpressionError("An argument after the first must be a constant here.")
-    return distinct.pop() if distinct else " " if kind == "text" else 1
+    return str(data[0]) if kind == "text" else float(data[0])
 
 
 def _whole(values: Values, lowest: int, highest: int) -> int:
@@ -104,7 +106,7 @@ def _parse_number(prefix: str) -> Callable[[Values], Values]:
     def apply(values: Values) -> Values:
         if values.kind in ("number", "condition"):
             return Values("number", values.data)
-        return Values("number", map_distinct(_data(values, "text"), parse, float))
+        return Values("number", values.map(parse, float))
 
     return apply
 
@@ -113,14 +115,13 @@ def to_text(values: Values) -> Values:
     if values.kind in (*TEXTS, "none"):
         return as_kind(values, "text")
     _, first, codes = np.unique(values.data, return_index=True, return_inverse=True)
-    texts = np.array([values.show(row) for row in first], object)
-    return Values("text", texts[codes]).only_where(~values.missing)
+    return texts([values.show(row) for row in first], codes).only_where(~values.missing)
 
 
 def _text_test(test: Callable[[str, str], bool]) -> Callable[..., Values]:
     def apply(values: Values, *patterns: Values) -> Values:
         wanted = [str(_single(pattern, "text")) for pattern in patterns]
-        found = map_distinct(_data(values, "text"), lambda t: any(test(t, w) for w in wanted), bool)
+        found = values.map(lambda t: any(test(t, w) for w in wanted), bool)
         return condition(found, values.missing)
 
     return apply
@@ -128,10 +129,7 @@ def _text_test(test: Callable[[str, str], bool]) -> Callable[..., Values]:
 
 def _part(values: Values, separator: Values, position: Values) -> Values:
     by, index = str(_single(separator, "text")), _whole(position, 1, 99) - 1
-    parts = map_distinct(
-        _data(values, "text"), lambda t: "".join(t.split(by)[index : index + 1]).strip()
-    )
-    return Values("text", parts)
+    return values.map_text(lambda text: "".join(text.split(by)[index : index + 1]).strip())
 
 
 def _hours_between(start: Values, end: Values) -> Values:
@@ -167,9 +165,7 @@ FUNCTIONS: dict[str, Function] = {
     "number": Function(_parse_number(""), "{0} as a number"),
     "bound": Function(_parse_number("(?:[<>]=?)?"), "the number in {0}, ignoring any < or >"),
     "text": Function(to_text, "{0} as text"),
-    "upper": Function(
-        lambda x: Values("text", map_distinct(_data(x, "text"), str.upper)), "{0} in upper case"
-    ),
+    "upper": Function(lambda x: x.map_text(str.upper), "{0} in upper case"),
     "contains": Function(
         _text_test(lambda text, part: part in text), "{0} contains {rest}", 2, MANY
     ),

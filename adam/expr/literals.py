@@ -1,7 +1,5 @@
 """Warn of a compared value that the data do not hold: usually a typo or a difference in case."""
 
-import pandas as pd
-
 from adam.expr.scope import Column, Place, Scope
 from adam.expr.values import show
 from sdtm_in.findings import Finding, nearest
@@ -14,7 +12,7 @@ def check(scope: Scope, column: Column, literal: object, at: Place) -> None:
     if name == "VISITNUM":  # a visit is the study's, though not every domain has each
         held = [show("number", number) for number in scope.run.visit_numbers]
     elif values.kind == "text" and literal != "":
-        held = [text for text in pd.unique(values.data) if text]
+        held = values.held
     else:
         return
     wanted = literal if isinstance(literal, str) else f"{literal:.12g}"

@@ -127,7 +127,7 @@ def equals_text(values: Values, literal: str, name: str) -> Values:
             "Leave out the quotes around a number.",
         )
     empty_means_no = literal in _ANSWERS or name.endswith(_NAME_ENDINGS)
-    return condition(texts.data == literal, None if empty_means_no else texts.missing)
+    return condition(texts.map(literal.__eq__, bool), None if empty_means_no else texts.missing)
 
 
 def _operand(values: Values) -> Values:

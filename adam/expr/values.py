@@ -1,13 +1,13 @@
 """A column of values with its kind.
 
-Text is an object array with "" for missing. Every other kind is float64 with NaN for missing:
+Text has "" for missing. Every other kind is float64 with NaN for missing:
 dates count days and datetimes seconds from 1970, and a condition is 1, 0 or NaN for unknown.
 """
 
 import datetime as dt
 import functools
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -43,51 +43,116 @@ _FIRST_SECOND, _LAST_SECOND = (
 
 
 @dataclass(frozen=True, eq=False)
+class Coded:
+    """Text as places among its distinct values, so that work on it is done once for each."""
+
+    places: Array
+    distinct: Array  # the last is "", which is where the place -1 points
+
+    @classmethod
+    def of(cls, texts: Array | pd.Series) -> "Coded":
+        places, found = pd.factorize(texts)
+        return cls.among(np.asarray(found, object), places)
+
+    @classmethod
+    def among(cls, texts: Array, places: Array) -> "Coded":
+        """Take `texts[places]`, where `texts` may repeat itself and -1 is missing."""
+        distinct, renumbered = [*dict.fromkeys(filter(None, texts)), ""], {"": -1}
+        renumbered |= {text: place for place, text in enumerate(distinct[:-1])}
+        numbers = np.array(
+            [*map(renumbered.get, texts), -1], np.min_scalar_type(-len(distinct) - 1)
+        )
+        return cls(numbers[places], np.array(distinct, object))
+
+    def __len__(self) -> int:
+        return len(self.places)
+
+
+@dataclass(frozen=True, eq=False)
 class Values:
     kind: Kind  # "iso" is SDTM's --DTC text, which may be a partial date
-    data: Array
+    stored: Array | Coded
     order: tuple[str, ...] = ()  # text can be ranked only by its codelist
 
     def __len__(self) -> int:
-        return len(self.data)
+        return len(self.stored)
 
     def __bool__(self) -> bool:
         return True  # also without rows
 
     @functools.cached_property
+    def data(self) -> Array:
+        stored = self.stored
+        return stored.distinct[stored.places] if isinstance(stored, Coded) else stored
+
+    @functools.cached_property
+    def coded(self) -> Coded:
+        return self.stored if isinstance(self.stored, Coded) else Coded.of(self.stored)
+
+    @functools.cached_property
     def missing(self) -> Array:
-        return np.asarray(self.data == "" if self.kind in TEXTS else np.isnan(self.data))
+        return np.asarray(self.coded.places < 0 if self.kind in TEXTS else np.isnan(self.data))
 
     @functools.cached_property
     def iso(self) -> IsoDates:
-        return parse_iso(self.data)
+        parsed = vars(parse_iso(self.coded.distinct))
+        return IsoDates(**{name: part[self.coded.places] for name, part in parsed.items()})
+
+    @functools.cached_property
+    def held(self) -> list[str]:
+        """The texts that some row has."""
+        used = np.zeros(len(self.coded.distinct), bool)
+        used[self.coded.places] = True
+        return list(filter(None, self.coded.distinct[used]))
+
+    @property
+    def key(self) -> Array:
+        """Numbers that are equal where the values are."""
+        return self.coded.places if self.kind in TEXTS else self.data
 
     @property
     def true(self) -> Array:
         return np.asarray(self.data == 1)
 
     def take(self, rows: Array) -> "Values":
-        return Values(self.kind, take(self.data, rows), self.order)
+        if self.kind in TEXTS:
+            return replace(self, stored=Coded(take(self.coded.places, rows), self.coded.distinct))
+        return replace(self, stored=take(self.data, rows))
 
     def only_where(self, keep: Array) -> "Values":
-        return Values(
-            self.kind, np.where(keep, self.data, "" if self.kind in TEXTS else np.nan), self.order
-        )
+        if self.kind in TEXTS:
+            return self.take(np.where(keep, np.arange(len(self)), -1))
+        return replace(self, stored=np.where(keep, self.data, np.nan))
+
+    def map(self, function: Callable[[str], object], dtype: type) -> Array:
+        """Apply `function` to each distinct text, and give each row its result."""
+        coded = as_kind(self, "text").coded
+        return np.array([function(text) for text in coded.distinct], dtype)[coded.places]
+
+    def map_text(self, function: Callable[[str], str]) -> "Values":
+        coded = as_kind(self, "text").coded
+        results = np.array([function(text) for text in coded.distinct], object)
+        return Values("text", Coded.among(results, coded.places % len(results)))
 
     def show(self, row: int) -> str:
         """Write one value for a reader."""
-        return show(self.kind, self.data.item(row))
+        if isinstance(self.stored, Coded):
+            return self.stored.distinct[self.stored.places[row]] or "missing"
+        return show(self.kind, self.stored.item(row))
 
-    def to_pandas(self) -> pd.Series:
+    def to_pandas(self, compact: bool = False) -> pd.Series:
+        """Return a Series; `compact` text is categorical."""
         if self.kind in TEXTS:
-            return pd.Series(self.data, dtype="str")
+            distinct = pd.array(self.coded.distinct, dtype="str")
+            places = self.coded.places % len(distinct)
+            coded = pd.Categorical.from_codes(places, distinct, validate=False) if compact else None
+            return pd.Series(distinct.take(places) if coded is None else coded, copy=False)
         if self.kind == "condition":
             return pd.Series(pd.arrays.BooleanArray(self.true, self.missing))
         if self.kind in ("date", "datetime"):
-            seconds = np.nan_to_num(self.data * (DAY if self.kind == "date" else 1))
-            stamps = np.round(seconds).astype(np.int64).astype("datetime64[s]")
-            return pd.Series(np.where(self.missing, np.datetime64("NaT", "s"), stamps))
-        return pd.Series(self.data, dtype="float64")
+            seconds = np.round(self.data * (DAY if self.kind == "date" else 1))
+            return pd.Series(seconds.astype("datetime64[s]"), copy=False)
+        return pd.Series(self.data, copy=False)
 
 
 @functools.lru_cache(maxsize=65536)
@@ -114,19 +179,22 @@ def from_pandas(series: pd.Series, name: str = "") -> Values:
     if pd.api.types.is_datetime64_dtype(series):
         seconds = ((series - _EPOCH) / pd.Timedelta(seconds=1)).to_numpy(float)
         return as_kind(Values("datetime", seconds), "date" if name.endswith("DT") else "datetime")
-    codes, distinct = pd.factorize(series)
-    texts = np.asarray(distinct.astype("str"), object)
-    return Values("iso" if name.endswith("DTC") else "text", take(texts, codes))
+    return Values("iso" if name.endswith("DTC") else "text", Coded.of(series.astype("str")))
 
 
 def constant(value: object, size: int) -> Values:
     if isinstance(value, str):
-        return Values("text", filled(size, value))
+        return texts([value], np.zeros(size, np.int8))
     if isinstance(value, int | float):
         return Values(
-            "condition" if isinstance(value, bool) else "number", np.full(size, float(value))
+            "condition" if isinstance(value, bool) else "number", filled(size, float(value))
         )
-    return Values("none", np.full(size, np.nan))
+    return Values("none", filled(size, np.nan))
+
+
+def texts(choices: Sequence[str], places: Array) -> Values:
+    """Give each row one of some texts, or none where its place is -1."""
+    return Values("text", Coded.among(np.array(choices, object), places))
 
 
 def condition(true: Array, unknown: Array | None = None) -> Values:
@@ -137,13 +205,7 @@ def condition(true: Array, unknown: Array | None = None) -> Values:
 
 
 def flag(true: Array, otherwise: str = "") -> Values:
-    return Values("text", np.array([otherwise, "Y"], object)[true.astype(np.int8)])
-
-
-def map_distinct(texts: Array, function: Callable[[str], object], dtype: type = object) -> Array:
-    """Apply `function` once to each distinct text."""
-    codes, distinct = pd.factorize(texts)
-    return np.array([function(text) for text in distinct], dtype)[codes]
+    return texts([otherwise, "Y"], true.astype(np.int8))
 
 
 def as_kind(values: Values, kind: Kind) -> Values:
@@ -153,7 +215,7 @@ def as_kind(values: Values, kind: Kind) -> Values:
     if values.kind == "none":
         return Values(kind, filled(len(values), "") if kind in TEXTS else values.data)
     if values.kind in TEXTS and kind in TEXTS:
-        return Values(kind, values.data, values.order)
+        return replace(values, kind=kind)
     if values.kind in TEXTS and kind in ("date", "datetime", "time"):
         if not values.iso.valid.all():
             wrong = values.data[~values.iso.valid][0]
@@ -202,7 +264,7 @@ def rank(values: Values) -> Array:
             "Give the variable its `codes`, from lowest to highest.",
         )
     position = {code: float(index) for index, code in enumerate(values.order)}
-    ranks = map_distinct(values.data, lambda text: position.get(text, np.nan), float)
+    ranks = values.map(lambda text: position.get(text, np.nan), float)
     unlisted = np.isnan(ranks) & ~values.missing
     if unlisted.any():
         raise ExpressionError(

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from adam.expr.scope import Column, Trace
 from adam.expr.syntax import Reference
-from adam.expr.values import MOMENTS
+from adam.expr.values import MOMENTS, as_kind
 
 _COMPARISONS = {
     "==": ("is", "is"),
@@ -111,7 +111,7 @@ def call(template: str, parts: Sequence[Trace]) -> str:
 
 
 def treatment(collected: Trace, names: dict[str, str]) -> str:
-    held = set(collected.values.data.tolist())
+    held = as_kind(collected.values, "text").held
     renamed = [
         f'"{text}" is {name}' for text, name in names.items() if text != name and text in held
     ]

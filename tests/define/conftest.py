@@ -110,7 +110,7 @@ def events(name, rows, **more):
         (derived("WHY", "Why", "text", "Why it ended.", codelist=reasons), ["A"] * 4),
     ]
     full = dataset(name, "Events", "OCCDS", ("USUBJID",), columns, **more)
-    return replace(full, frame=full.frame[:rows])
+    return replace(full, data=full.frame[:rows])
 
 
 def summary():

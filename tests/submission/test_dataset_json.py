@@ -65,5 +65,5 @@ def test_it_reads_back_as_a_transport_file_would(path):
 def test_a_value_that_its_type_cannot_hold_is_refused(path, change):
     with pytest.raises(InputError, match=f"ADXX.{next(iter(change))}: Record 1"):
         write_dataset_json(
-            path, replace(ADXX, frame=ADXX.frame.assign(**change)), "S", datetime.now()
+            path, replace(ADXX, data=ADXX.frame.assign(**change)), "S", datetime.now()
         )

@@ -15,6 +15,7 @@ from adam.expr import wording
 from adam.expr.evaluate import located, select
 from adam.expr.scope import Column, Place, Scope, Steps
 from adam.expr.syntax import ExpressionError, Reference
+from adam.expr.values import as_kind
 from adam.metadata import Step
 from adam.spec.findings import Parameter, WorstCase
 from sdtm_in.findings import nearest
@@ -46,7 +47,7 @@ class Pipeline:
     @functools.cached_property
     def _other_codes(self) -> set[str]:
         domain = readings.select_records(self.recipe, None).domain
-        return set(domain.column(domain.required("TESTCD")).values.data.tolist())
+        return set(as_kind(domain.column(domain.required("TESTCD")).values, "text").held)
 
     def look_up(self, table: Scope, reference: Reference, must_exist: bool) -> Column | None:
         found = self.find(reference.parts[0])
@@ -85,9 +86,10 @@ class Pipeline:
         others = readings.select_records(self.recipe, None)
         test = others.domain.required("TESTCD")
         with located(self.run, self.recipe.at, self.name):
-            mask = others.mask & ~np.isin(
-                others.domain.column(test).values.data, list(self.spec.parameters)
+            listed_code = others.domain.column(test).values.map(
+                self.spec.parameters.__contains__, bool
             )
+        mask = others.mask & ~listed_code
         for code, parameter in self.spec.parameters.items():
             if parameter.where and not parameter.derivation:
                 listed = readings.select_parameter(self.recipe, code, parameter, self._at(code))

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 
 from adam.datasets.common import report_no_match, take_records
 from adam.datasets.findings.block import Block, Note, ParameterInfo, Recipe
@@ -73,9 +72,7 @@ def read(
     readings = Readings(recipe, domain, source_rows)
     number, text = number[source_rows], text[source_rows]
 
-    tests = filled(len(readings), code) if code else _text(readings, domain.required("TESTCD"), at)
-    index, codes = pd.factorize(tests, sort=True)
-    codes = [code] if code else list(codes)
+    index, codes = (filled(len(readings), 0), [code]) if code else _tests(readings, at)
     is_text = np.bincount(index, ~np.isnan(number), len(codes)) == 0
     is_text &= np.bincount(index, text != "", len(codes)) > 0
     usable = np.where(is_text[index], text != "", ~np.isnan(number))
@@ -133,9 +130,20 @@ def report_text_results(block: Block, readings: Readings) -> None:
         )
 
 
+def _tests(readings: Readings, at: Place) -> tuple[Array, list[str]]:
+    """Return each record's place among the test codes, and those codes."""
+    name = readings.domain.required("TESTCD")
+    tests = evaluate(readings, name, at, "text").values
+    if tests.missing.any():
+        message, remedy = f"These records have no {name}.", "Complete it."
+        raise InputError(readings.finding("no-test-code", "error", tests.missing, message, remedy))
+    places = {code: place for place, code in enumerate(sorted(tests.held))}
+    return tests.map(lambda code: places.get(code, -1), int), list(places)
+
+
 def _source_variable(result: Trace, rows: Array) -> Array:
     """Name the first variable of the result's expression that each record has a value of."""
-    names = filled(len(rows), "")
+    names = np.full(len(rows), "", object)
     for column in reversed([column for column in result.columns() if not column.per_subject]):
         names[~column.values.missing[rows]] = column.about.name
     return names
@@ -173,7 +181,7 @@ def _describe(
     units = _one_unit(readings, index, len(codes))
     test = readings.optional("TEST")
     first = groups.first_in_group(index, len(codes), np.ones(len(rows), bool))
-    names = groups.take(test.values.data, first) if test else codes
+    names = test.values.take(first).data if test else codes
     sources = tuple(source for trace in (result, *chosen.filters) for source in trace.sources)
     sources += (f"{domain.name}.{domain.required('TESTCD')}",) if by_test else ()
     described = []
@@ -200,7 +208,7 @@ def _one_unit(readings: Readings, index: Array, count: int) -> Array:
     if unit is None:
         return filled(count, "")
     stated = ~unit.values.missing
-    mixed = groups.varies_in_group(index, count, unit.values.data, stated)
+    mixed = groups.varies_in_group(index, count, unit.values.key, stated)
     if mixed.any():
         # The rarer units are the likelier mistakes, so those records are the ones to name.
         pairs = groups.group_ids(index, unit.values.data)
@@ -218,7 +226,7 @@ def _one_unit(readings: Readings, index: Array, count: int) -> Array:
                 variable=unit.about.name,
             )
         )
-    return groups.take(unit.values.data, groups.first_in_group(index, count, stated))
+    return unit.values.take(groups.first_in_group(index, count, stated)).data
 
 
 def _add_ranges(block: Block, readings: Readings, parameter: Parameter, at: Place) -> Block:

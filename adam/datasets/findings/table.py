@@ -17,7 +17,7 @@ from adam.engine.publish import Layout
 from adam.engine.run import Run
 from adam.engine.table import Table
 from adam.expr.scope import Column, Steps
-from adam.expr.values import Values, alike, flag
+from adam.expr.values import Values, alike, flag, texts
 from adam.metadata import Codelist, Origin, Step, Variable
 
 _STANDARD_NOTES = {
@@ -217,10 +217,10 @@ class ParameterTable(Table):
         )
 
     def add_for_parameter(
-        self, name: str, texts: Sequence[str], note: Note, always: bool = False
+        self, name: str, choices: Sequence[str], note: Note, always: bool = False
     ) -> None:
         """Add a variable that has one value for each parameter."""
-        values = Values("text", np.array(texts, object)[self.data("parameter")])
+        values = texts(choices, self.data("parameter"))
         self.add(name, values, note, always=always, origin="Assigned")
 
     def _add_parameter_names(self) -> None:

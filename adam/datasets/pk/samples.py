@@ -99,7 +99,7 @@ def apply_exclusion_rules(block: Block, samples: Readings, spec: Pk) -> Block:
         (rule.reason, select(samples, rule.when, ("pk", "exclude", index, "when")))
         for index, rule in enumerate(spec.exclude)
     ]
-    reasons = groups.filled(len(samples), "")
+    reasons = np.full(len(samples), "", object)
     for reason, test in reversed(tests):
         reasons[test.values.true] = reason
     conditions = [*((reason, test.words) for reason, test in tests), *_REASONS.items()]
