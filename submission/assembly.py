@@ -43,7 +43,7 @@ def assemble(
         tabulations, ts_findings = sdtm_files(submitted)
         known += ts_findings
         files = [*analysis_files(submitted), *tabulations]
-        write_transport_files(files, folder, created, progress)  # the checks repeat its warnings
+        write_transport_files(files, folder, created, progress)
         entries = [file.entry for file in files]
         entries += copy_user_documents(study, folder)
         entries += write_programs(study, files, folder)

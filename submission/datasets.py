@@ -11,7 +11,6 @@ from sdtm_in.findings import Finding, InputError
 from sdtm_in.table import ColumnInfo, Table
 from submission import layout
 from submission.layout import Entry
-from submission.text import check_ascii
 from submission.transport import write_xpt
 
 
@@ -45,9 +44,8 @@ def file_name(dataset: str) -> str:
 
 def write_transport_files(
     files: Iterable[TransportFile], folder: Path, created: datetime, progress: Callable[[str], None]
-) -> list[Finding]:
-    """Write them all, and return the warnings; whatever does not fit is reported at once."""
-    warnings: list[Finding] = []
+) -> None:
+    """Write them all; whatever does not fit is reported at once."""
     errors: list[Finding] = []
     for file in files:
         progress(f"Writing {file.entry.path.name}")
@@ -55,10 +53,8 @@ def write_transport_files(
             write_xpt(file.entry.under(folder), file.table, created)
         except InputError as error:
             errors += error.findings
-        warnings += check_ascii(file.table)
     if errors:
         raise InputError(*errors)
-    return warnings
 
 
 def _table(dataset: Dataset) -> Table:

@@ -11,7 +11,7 @@ from sdtm_in.findings import Finding, InputError
 from submission.datasets import analysis_files, write_transport_files
 from submission.findings import settle
 from submission.publish import staged
-from submission.text import with_replacements
+from submission.text import check_ascii, with_replacements
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,9 @@ def write(
     with staged(Path(out), study.sdtm.folder, [*study.spec_files, *study.hook_files]) as staging:
         if datasets_only:
             files = analysis_files(with_replacements(study))
-            found = write_transport_files(files, staging.folder, created, progress)
+            write_transport_files(files, staging.folder, created, progress)
+            # A full build hears of such text from the conformance checks.
+            found = [finding for file in files for finding in check_ascii(file.table)]
             findings = settle(study, [*study.findings, *found], complete=False)
         else:
             from submission.assembly import assemble  # brings in every document library

@@ -8,13 +8,12 @@ from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 import pandas as pd
-import pyarrow.compute as pc
 
 from adam.study import Study
-from sdtm_in.columns import as_text, mask, text_bytes
+from sdtm_in.columns import text_bytes
 from sdtm_in.findings import EXAMPLES_SHOWN, Finding, InputError
 from sdtm_in.table import Table
-from submission.transport import is_text
+from submission.transport import coded_text, is_text
 
 
 def with_replacements(study: Study) -> Study:
@@ -52,11 +51,11 @@ def check_ascii(table: Table) -> Iterator[Finding]:
         label = table.columns[name].label if name in table.columns else ""
         if not label.isascii():
             yield _finding(table.name, str(name), "the label holds", [label])
-        if len(values := _non_ascii(column)):
+        if is_text(column) and not _is_ascii(column):
+            values = column.astype("str").reset_index(drop=True)
+            values = values[~values.str.isascii()]
             shown = values.drop_duplicates()
-            records = tuple(
-                f"record {row + 1}: {text}" for row, text in shown[:EXAMPLES_SHOWN].items()
-            )
+            records = tuple(f"record {n + 1}: {text}" for n, text in shown[:EXAMPLES_SHOWN].items())
             finding = _finding(table.name, str(name), "values hold", shown.tolist())
             yield dataclasses.replace(finding, records=records, count=len(values))
 
@@ -77,16 +76,14 @@ def _finding(dataset: str, variable: str, subject: str, texts: list[str]) -> Fin
     )
 
 
-def _non_ascii(column: pd.Series) -> pd.Series:
-    """Return the values that are not ASCII, indexed by position."""
-    if isinstance(column.dtype, pd.CategoricalDtype):
-        texts = column.cat.categories
-    else:
-        texts = column if is_text(column) else []
-    if text_bytes(as_text(texts)).max(initial=0) < 128:
-        return pd.Series([], dtype="str")
-    values = column.astype("str").reset_index(drop=True)
-    return values[~mask(pc.string_is_ascii(as_text(values)))]
+def _is_ascii(column: pd.Series) -> bool:
+    return bool(text_bytes(coded_text(column)[0]).max(initial=0) < 128)
+
+
+def _replaced(column: pd.Series, replace: Callable[[str], str]) -> pd.Series:
+    texts, places = coded_text(column)
+    distinct = pd.array([replace(text) for text in texts.to_pylist()], "str")
+    return pd.Series(distinct.take(places), column.index)
 
 
 def _everywhere(value: Any, replace: Callable[[str], str]) -> Any:
@@ -100,9 +97,9 @@ def _everywhere(value: Any, replace: Callable[[str], str]) -> Any:
             return {key: _everywhere(item, replace) for key, item in value.items()}
         case pd.DataFrame():
             changed = {
-                name: column.astype("str").replace({text: replace(text) for text in found.unique()})
+                name: _replaced(column, replace)
                 for name, column in value.items()
-                if len(found := _non_ascii(column))
+                if is_text(column) and not _is_ascii(column)
             }
             return value.assign(**changed)
         case _ if dataclasses.is_dataclass(value) and not isinstance(value, type):

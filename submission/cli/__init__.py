@@ -1,5 +1,6 @@
 """The `adampack` command. Nothing heavy is imported until the arguments have been read."""
 
+import gc
 import io
 import os
 import sys
@@ -13,11 +14,14 @@ UNUSABLE = 2
 FAULT = 3
 INTERRUPTED = 130  # as a shell reports SIGINT and SIGPIPE
 PIPE_CLOSED = 141
+YOUNG_OBJECTS = 200_000  # at Python's default, a build spends long looking for cycles in vain
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one command and return its exit code."""
     _prepare_streams()
+    if argv is None:  # the process is ours
+        gc.set_threshold(YOUNG_OBJECTS)
     try:
         code = _run(argv)
         sys.stdout.flush()

@@ -77,7 +77,7 @@ def _places(study: Study, package: Package, datasets_only: bool) -> list[Text]:
     out = package.folder
     submission = out / layout.study_folder(study.id)
     if datasets_only:
-        written = sum(not dataset.frame.empty for dataset in study.datasets.values())
+        written = sum(not dataset.data.empty for dataset in study.datasets.values())
         places = {"Datasets": f"{submission / 'analysis'} ({counted(written, 'file')}, unchecked)"}
     else:
         places = {

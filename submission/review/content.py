@@ -101,14 +101,14 @@ def _carried_rows(study: Study, texts: Pool[str]) -> dict[str, list[int]]:
     frames = [
         _carried(dataset)
         for dataset in study.datasets.values()
-        if dataset.structure == "BDS" and "DTYPE" in dataset.frame
+        if dataset.structure == "BDS" and "DTYPE" in dataset.variables
     ]
     rows = pd.concat(frames) if frames else pd.DataFrame()
     return {str(title): _packed(rows, str(title), texts) for title in rows if any(rows[title])}
 
 
 def _carried(dataset: Dataset) -> pd.DataFrame:
-    rows = dataset.frame[dataset.frame["DTYPE"].str.contains("LOCF")]
+    rows = dataset.data[dataset.data["DTYPE"].str.contains("LOCF")]
     shown = {title: _shown(rows, name) for name, title in CARRIED_COLUMNS.items()}
     shown["Value"] = shown["Value"].mask(shown["Value"] == "", _shown(rows, "AVAL"))
     return pd.DataFrame({"Subject": rows["USUBJID"], "Dataset": dataset.name, **shown})
