@@ -28,7 +28,10 @@ adsl:
 populations:
   ITTFL:
     exclude:
-      - &not_randomized {code: A, reason: Not randomized, when: missing(RANDDT)}
+      - &not_randomized
+        code: A
+        reason: Not randomized
+        when: not any(DS, DSDECOD == "RANDOMIZED")
   SAFFL:
     exclude:
       - *not_randomized

@@ -61,7 +61,7 @@ adsl:
 populations:
   RANDFL:
     exclude:
-      - {code: A, reason: Not randomized, when: missing(RANDDT)}
+      - {code: A, reason: Not randomized, when: 'not any(DS, DSDECOD == "RANDOMIZED")'}
   SAFFL:
     exclude:
       - {code: A, reason: Never treated, when: NDOSES == 0}

@@ -60,7 +60,10 @@ adsl:
 populations:
   RANDFL:
     exclude:
-      - &not_randomized {code: A, reason: Not randomized, when: missing(RANDDT)}
+      - &not_randomized
+        code: A
+        reason: Not randomized
+        when: not any(DS, DSDECOD == "RANDOMIZED")
   SAFFL:
     exclude:
       - *not_randomized
