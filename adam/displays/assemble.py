@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any, Literal
 
 import pandas as pd
 
-from adam.analyses.results import COLUMNS, KEYS, Row
+from adam.analyses.results import COLUMNS, KEYS, OVERALL, Row
 from adam.displays.analysis import analysis_table
 from adam.displays.concentration import concentration_figure
 from adam.displays.context import Context
@@ -15,10 +15,11 @@ from adam.displays.groups import grouping
 from adam.displays.incidence import incidence_table
 from adam.displays.layout import Displays, Exhibit, Grid, Part, Remark
 from adam.displays.listing import listing
-from adam.displays.source import NoRecords, population_name
+from adam.displays.numbers import fixed
+from adam.displays.source import NoRecords, choose_subjects, population_name
 from adam.displays.summary import shift_table, summary_table
 from adam.spec.analyses import NONE
-from adam.spec.displays import Display, Grouped, Reporting
+from adam.spec.displays import AnalysisTable, Display, Grouped, Reporting
 from sdtm_in.findings import Finding, InputError
 
 if TYPE_CHECKING:
@@ -86,12 +87,18 @@ def _exhibit(context: Context, spec: Display) -> Exhibit:
 
 def _subtitle(context: Context, spec: Display) -> str:
     """Name the population, unless the title does or there are several."""
-    flags = {spec.population}
-    if isinstance(spec, Reporting) and not spec.population:
-        flags = {context.study.spec.analyses[name].population for name in spec.analyses}
-    if len(flags) > 1 or not (flag := flags.pop()):
+    chosen: set[tuple[str | None, str | None]] = {(spec.population, None)}
+    if isinstance(spec, Reporting):
+        analyses = [context.study.spec.analyses[name] for name in spec.analyses]
+        chosen = {(spec.population or one.population, one.subjects) for one in analyses}
+    flag, subjects = chosen.pop()
+    if chosen or not flag:
         return ""
     name = population_name(context, flag)
+    if isinstance(spec, AnalysisTable):  # whose columns do not give their N
+        context.population = flag
+        members = choose_subjects(context, flag, subjects)
+        return f"{name} (N = {fixed(context.line().record(OVERALL, n=members.sum())['n'])})"
     return "" if f"{name})".casefold() in spec.title.casefold() else name
 
 
@@ -113,7 +120,9 @@ def _source(context: Context, spec: Display) -> str:
         named = (f"{', '.join(names)} ({origin})" for origin, names in origins.items())
         return f"Source: results of {'; '.join(named)}."
     conditions = [" ".join(c.split()) for c in (spec.subjects, spec.where) if c]
-    text = spec.dataset.upper() + (f" where {'; and '.join(conditions)}" if conditions else "")
+    if len(conditions) > 1:
+        conditions = [f"({c})" if " or " in c else c for c in conditions]
+    text = spec.dataset.upper() + (f" where {' and '.join(conditions)}" if conditions else "")
     if isinstance(spec, Grouped) and spec.by != NONE:
         text += f", by {grouping(spec.by)}"
     return f"Source: {text}."

@@ -129,11 +129,12 @@ class _Block:
 
     def paired_ratio(self) -> Iterator[Entry]:
         """The share of subjects stands under the group that does better, which is the second."""
+        title, several = self.one.analysis.title, len(self.one.pairs) > 1
         for pair in self.one.pairs:
             found = self._get(pair.name)
             limits = span(percent(found.get("lower")), percent(found.get("upper")))
             share = f"{fixed(found.get('count'))}/{_n(found)}, {percent(found.get('proportion'))}"
-            label = f"{self.one.analysis.title}, {pair.name} ({self.one.interval})"
+            label = f"{title}{f', {pair.name}' * several} ({self.one.interval})"
             yield label, {pair.second: f"{share} ({limits})"}
 
     def _comparisons(self, writers: dict[str, Writer]) -> Iterator[Entry]:

@@ -64,7 +64,7 @@ def _group_plots(context: Context, groups: Groups, block: Block) -> Iterator[Plo
 
 
 def _subject_plots(context: Context, groups: Groups, block: Block) -> Iterator[Plot]:
-    names = context.study["ADSL"]["USUBJID"]
+    names = context.study.datasets["ADSL"].frame["USUBJID"]
     own = block.hits.sort_values("group").drop_duplicates("record")  # not again under the total
     panels: list[Panel] = []
     for subject, samples in own.groupby("subject"):

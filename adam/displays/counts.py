@@ -162,33 +162,31 @@ def populations_table(context: Context, spec: PopulationsTable) -> list[Part]:
     source = Source(context, spec.dataset, ("dataset",))
     chosen = source.select(spec, groups.subjects)
     own = [p.flag for p in context.study.populations if p.flag != spec.population]
-    everyone = source.subject[chosen]
     name = population_name(context, spec.population) if spec.population else "All Subjects"
     columns = [Column(name.removesuffix(" Population"))]
-    members = [(name, everyone)]
-    for index, flag in enumerate(spec.populations or own):
+    members = {name: np.flatnonzero(chosen)}
+    for index, flag in enumerate(dict.fromkeys(spec.populations or own)):
         inside = source.of_subjects(flagged(context, flag, ("populations", index)))
         hits = groups.spread(source, chosen & inside)
         for group, (key, heading) in enumerate(zip(groups.names, groups.headings, strict=True)):
             columns.append(Column(heading, population_name(context, flag)))
-            members.append((f"{flag}: {key}", hits["subject"][hits["group"] == group].to_numpy()))
+            members[f"{flag}: {key}"] = hits["record"][hits["group"] == group].to_numpy()
 
     stubs = [source.values(row, ("rows", i)).with_missing() for i, row in enumerate(spec.rows)]
-    sites = pd.Series(everyone).groupby([stub.codes[chosen] for stub in stubs])
-    named = [
-        ([stub.levels[code] for stub, code in zip(stubs, codes, strict=True)], subjects)
-        for codes, subjects in sites
-    ]
+    sites, site = np.unique([stub.codes for stub in stubs], axis=1, return_inverse=True)
+    counts = {}
+    for key, records in members.items():
+        subjects = pd.Series(source.subject[records])
+        by_site = subjects.groupby(site.ravel()[records]).nunique()
+        counts[key] = [*by_site.reindex(range(sites.shape[1]), fill_value=0), subjects.nunique()]
+    labels = [[s.levels[code] for s, code in zip(stubs, codes, strict=True)] for codes in sites.T]
     lines = []
-    for labels, subjects in [*named, (["Total", *[""] * (len(stubs) - 1)], everyone)]:
-        recorder = context.line(" / ".join(filter(None, labels)))
-        cells = [
-            recorder.share(
-                key,
-                len(np.intersect1d(subjects, column)),
-                len(set(column)) if spec.percent else None,
+    for index, texts in enumerate([*labels, ["Total", *[""] * (len(stubs) - 1)]]):
+        if counts[name][index]:
+            recorder = context.line(" / ".join(filter(None, texts)))
+            shares = (
+                recorder.share(key, column[index], column[-1] if spec.percent else None)
+                for key, column in counts.items()
             )
-            for key, column in members
-        ]
-        lines.append(Line((*labels, *map(frequency, cells))))
+            lines.append(Line((*texts, *map(frequency, shares))))
     return [Grid((*(Column(stub.label, align="left") for stub in stubs), *columns), tuple(lines))]

@@ -22,7 +22,7 @@ class Groups:
 
     def __init__(self, context: Context, spec: Grouped) -> None:
         self._context, self._by = context, spec.by
-        self.subjects = choose_subjects(context, spec)
+        self.subjects = choose_subjects(context, spec.population, spec.subjects)
         self._adsl = Source(context, "ADSL", ())
         self.names, self._by_period = self._memberships()
         self.compared = len(self.names)  # the total, if there is one, comes after these

@@ -17,7 +17,9 @@ Texts = NDArray[np.object_]
 def listing(context: Context, spec: Listing) -> list[Part]:
     """List the records in the order of the keys."""
     source = Source(context, spec.dataset, ("dataset",), listed=True)
-    subjects = choose_subjects(context, spec) if spec.population or spec.subjects else None
+    subjects = None
+    if spec.population or spec.subjects:
+        subjects = choose_subjects(context, spec.population, spec.subjects)
     records = np.flatnonzero(source.select(spec, subjects))
     keys = [source.values(key, ("keys", index)) for index, key in enumerate(spec.keys)]
     sort = [source.values(key, ("sort", index)) for index, key in enumerate(spec.sort)]

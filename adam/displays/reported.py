@@ -115,7 +115,7 @@ class Reported:
 
     @cached_property
     def _parameters(self) -> dict[str, str]:
-        frame = self.context.study[self.analysis.dataset]
+        frame = self.context.study.datasets[self.analysis.dataset].frame
         if "PARAMCD" not in frame:
             return {}
         pairs = frame[["PARAMCD", "PARAM"]].drop_duplicates()
@@ -124,7 +124,7 @@ class Reported:
     @cached_property
     def _known_groups(self) -> set[str]:
         study, by = self.context.study, self.analysis.by
-        frames = [study[name] for name in (self.analysis.dataset, "ADSL")]
+        frames = [study.datasets[name].frame for name in (self.analysis.dataset, "ADSL")]
         return {*study.treatments, *(v for f in frames if by in f for v in as_text(f[by]).unique())}
 
     def _split(self, name: str) -> Pair | None:
@@ -175,14 +175,14 @@ def _look_up(
 def _parameters(context: Context, analysis: AnalysisResult) -> list[str]:
     """An analysis without records has no parameters; then any of the dataset's will do."""
     named = [*analysis.parameters, *(row[2] for row in analysis.rows)]
-    frame = context.study[analysis.dataset]
+    frame = context.study.datasets[analysis.dataset].frame
     return named or list(frame["PARAMCD"].unique() if "PARAMCD" in frame else ())
 
 
 def _timepoints(context: Context, analysis: AnalysisResult) -> list[str]:
     named = [*(row[3] for row in analysis.rows), *(gap.timepoint for gap in analysis.gaps)]
     if not analysis.rows:
-        frame = context.study[analysis.dataset]
+        frame = context.study.datasets[analysis.dataset].frame
         named += [
             value for name in TIME_VARIABLES if name in frame for value in frame[name].unique()
         ]

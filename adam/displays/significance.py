@@ -13,7 +13,7 @@ TEST_NAMES = {
     "chi_square": "Pearson's chi-square test",
     "fisher": "Fisher's exact test",
     "cmh": "Cochran-Mantel-Haenszel test of general association",
-    "cmh_row_means": "Cochran-Mantel-Haenszel test of mean scores",
+    "cmh_row_means": "Cochran-Mantel-Haenszel test of mean scores, the categories scored in order",
 }
 
 

@@ -33,8 +33,8 @@ class Source:
         self.context, self.name, self.listed = context, name.upper(), listed
         domains = study.sdtm.domains
         if self.name in study.datasets:
-            self.frame = study[self.name]
-        elif self.name.removeprefix("AD") in study.spec.input.empty and self.name not in domains:
+            self.frame = study.datasets[self.name].frame
+        elif listed and self.name in study.spec.input.empty and self.name not in domains:
             raise NoRecords
         elif self.name in domains and not listed:
             raise self._not_adam(self.name, at)
@@ -48,10 +48,18 @@ class Source:
         """Each record's row in ADSL, or -1."""
         if "USUBJID" not in self.frame:
             return np.full(len(self.frame), -1, dtype=np.intp)
-        return pd.Index(self.context.study["ADSL"]["USUBJID"]).get_indexer(self.frame["USUBJID"])
+        return pd.Index(self.context.study.datasets["ADSL"].frame["USUBJID"]).get_indexer(
+            self.frame["USUBJID"]
+        )
 
     def of_subjects(self, subjects: Mask) -> Mask:
         """Return the records of these rows of ADSL."""
+        if "USUBJID" not in self.frame:
+            message = (
+                f"{self.name} has no USUBJID, so its records belong to no population or group."
+            )
+            remedy = "Name another dataset, or list this one without a population."
+            raise self.context.error("display-wrong-type", message, remedy, ("dataset",))
         return np.append(subjects, False)[self.subject]
 
     def holds(self, condition: str | None, among: Mask, at: At) -> Mask:
@@ -89,7 +97,7 @@ class Source:
 
     def variable(self, name: str, at: At) -> Values:
         """Return a variable that the display names."""
-        names = dict.fromkeys([*self.frame, *self.context.study["ADSL"]])
+        names = dict.fromkeys([*self.frame, *self.context.study.datasets["ADSL"].frame])
         self.context.require(name, names, f"a variable of {self.name}", at)
         return self.values(Shown(value=name), at)
 
@@ -155,24 +163,29 @@ class Source:
         )
 
 
-def choose_subjects(context: Context, spec: Selecting) -> Mask:
+def choose_subjects(context: Context, population: str | None, subjects: str | None) -> Mask:
     """Return the rows of ADSL that are in a display's population."""
     adsl = Source(context, "ADSL", ())
     chosen = np.ones(len(adsl.frame), bool)
-    if spec.population:
-        chosen = flagged(context, spec.population, ("population",))
-    return adsl.holds(spec.subjects, chosen, ("subjects",))
+    if population:
+        chosen = flagged(context, population, ("population",))
+    return adsl.holds(subjects, chosen, ("subjects",))
 
 
 def flagged(context: Context, flag: str, at: At) -> Mask:
     """Return the rows of ADSL that have a flag."""
-    adsl = context.study["ADSL"]
-    context.require(flag, (name for name in adsl if name.endswith("FL")), "a flag of ADSL", at)
-    return (adsl[flag] == "Y").to_numpy()
+    _require_flag(context, flag, at)
+    return (context.study.datasets["ADSL"].frame[flag] == "Y").to_numpy()
 
 
 def population_name(context: Context, flag: str) -> str:
     """Return "Safety Population" for SAFFL."""
+    _require_flag(context, flag, ("population",))
     names = {population.flag: population.name for population in context.study.populations}
     name = names.get(flag) or context.study.datasets["ADSL"].variables[flag].label
     return f"{name.removesuffix(' Flag').removesuffix(' Population')} Population"
+
+
+def _require_flag(context: Context, flag: str, at: At) -> None:
+    flags = (name for name in context.study.datasets["ADSL"].variables if name.endswith("FL"))
+    context.require(flag, flags, "a flag of ADSL", at)

@@ -117,6 +117,9 @@ class _Summarizer:
     def _p(self, block: Block, name: str, values: Values) -> str:
         hits = block.hits[block.hits["group"] < self._groups.compared]
         hits = hits[values.codes[hits["record"]] >= 0]
+        if self._strata is not None and (unplaced := self._strata[hits["record"]] < 0).any():
+            self._context.note(f"Subjects without {self._spec.strata} are left out of the tests.")
+            hits = hits[~unplaced]
         records, group = hits["record"].to_numpy(), hits["group"].to_numpy()
         if hits["subject"].duplicated().any():
             raise self._context.error(

@@ -9,9 +9,9 @@ from itertools import accumulate
 from pathlib import Path
 
 from adam.displays.layout import Exhibit, Remark
+from define.pdf.typeset import CONDENSED
 from define.text import printable
 from submission.report.pagination import (
-    GUTTER,
     INDENT,
     LINE,
     PAD,
@@ -109,7 +109,7 @@ def _head_row(
 
 
 def _row_start(shapes: str) -> str:
-    return rf"\trowd\trgaph{_twips(GUTTER)}{shapes}\plain{_size(SIZE)}"
+    return rf"\trowd\trgaph{_twips(PAD)}{shapes}\plain{_size(SIZE)}"
 
 
 def _cell_start(align: str) -> str:
@@ -136,7 +136,8 @@ def _field(name: str, result: int) -> str:
 
 
 def _size(points: float) -> str:
-    return rf"\fs{round(2 * points)}"
+    """As narrow as the PDF's type, so that lines fit even where Arial has a wide substitute."""
+    return rf"\fs{round(2 * points)}\charscalex{round(100 * CONDENSED)}"
 
 
 def _twips(points: float) -> int:

@@ -123,6 +123,19 @@ def test_a_table_too_wide_is_cut_in_parts_that_repeat_the_keys(tmp_path):
     assert text.count("S001") == text.count("(part ") == 3
 
 
+def test_a_crowded_table_breaks_no_word_or_statistic(tmp_path):
+    columns = (Column("Term", align="left"), *[Column("Moderate")] * 9)
+    table = Grid(columns, (Line(("word " * 60, *["44 (44.4%)"] * 9)),))
+    (page,) = pdf_pages(write(tmp_path, exhibit(table))[-1])
+    assert page.count("Moderate") == page.count("44 (44.4%)") == 9
+
+
+def test_indented_lines_that_go_on_overleaf_say_what_they_are_under(tmp_path):
+    lines = (Line(("Reasons", "")), *(Line((f"r{n}", "1"), 1) for n in range(40)))
+    table = Grid((Column("", align="left"), Column("A")), lines)
+    assert "Reasons (continued)" in pdf_pages(write(tmp_path, exhibit(table))[-1])[1]
+
+
 def test_a_cell_or_footnotes_longer_than_a_page_lose_nothing(tmp_path):
     words = [f"w{n}" for n in range(3000)]
     notes = tuple(f"n{n}" for n in range(60))

@@ -23,7 +23,9 @@ displays:
               codes: {Y: Product not used, N: No evaluable specimen}
       - {label: "Overall, Randomized", periods: pooled, rows: *period}
     footnotes:
-      - Percentages are of the subjects randomized to the product in the period; for reasons, of the line above.
+      - >-
+        Percentages are of the subjects randomized to the product in the period; for reasons, of
+        the line above.
 
   14.1.2:
     title: Subject Disposition by Sequence Group and Period
@@ -67,22 +69,27 @@ displays:
     <<: &efficacy
       kind: analysis
       analyses: [summary, mixed]
-      statistics: [n, nmiss, mean, sd, se, median, range]
+      statistics: [n, nmiss, mean ± sd, se, median, range]
       decimals: 2
       footnotes: [Table 14.2.6 gives the sequential tests; any other p-value is nominal.]
-    title: Statistical Analysis of Surface Microhardness Recovery (%SMHR) at 4 Hours by Treatment Group
+    title: >-
+      Statistical Analysis of Surface Microhardness Recovery (%SMHR) at 4 Hours by Treatment Group
     parameters: [SMHR]
     timepoints: [4 HOURS]
   14.2.1.1.2: {<<: *smhr4, population: PPROTFL}
 
   14.2.1.2.1: &smhr12
     <<: *smhr4
-    title: Statistical Analysis of Surface Microhardness Recovery (%SMHR) at 12 Hours by Treatment Group
+    title: >-
+      Statistical Analysis of Surface Microhardness Recovery (%SMHR) at 12 Hours by Treatment
+      Group
     timepoints: [12 HOURS]
   14.2.1.2.2: {<<: *smhr12, population: PPROTFL}
 
   14.2.1.3:
-    title: Bar Chart with Error Bars (± SE) for Adjusted Mean Surface Microhardness Recovery (%SMHR) at 4 and 12 hours
+    title: >-
+      Bar Chart with Error Bars (± SE) for Adjusted Mean Surface Microhardness Recovery (%SMHR) at
+      4 and 12 hours
     kind: means
     analyses: [mixed]
     parameters: [SMHR]
@@ -97,12 +104,15 @@ displays:
 
   14.2.2.2.1: &rer12
     <<: *rer4
-    title: Statistical Analysis of % Relative Erosion Resistance (%RER) at 12 Hours by Treatment Group
+    title: >-
+      Statistical Analysis of % Relative Erosion Resistance (%RER) at 12 Hours by Treatment Group
     timepoints: [12 HOURS]
   14.2.2.2.2: {<<: *rer12, population: PPROTFL}
 
   14.2.2.3:
-    title: Bar Chart with Error Bars (± SE) for Adjusted Mean Relative Erosion Resistance (%RER) by Treatment Group
+    title: >-
+      Bar Chart with Error Bars (± SE) for Adjusted Mean Relative Erosion Resistance (%RER) by
+      Treatment Group
     kind: means
     analyses: [mixed]
     parameters: [RER]
@@ -122,7 +132,9 @@ displays:
   14.2.3.2.2: {<<: *arr12, population: PPROTFL}
 
   14.2.3.3:
-    title: Bar Chart with Error Bars (± SE) for Adjusted Mean Acid Resistance Ratio (ARR) at 4 and 12 hours
+    title: >-
+      Bar Chart with Error Bars (± SE) for Adjusted Mean Acid Resistance Ratio (ARR) at 4 and 12
+      hours
     kind: means
     analyses: [mixed]
     parameters: [ARR]

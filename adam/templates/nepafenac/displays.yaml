@@ -100,7 +100,8 @@ displays:
       - {label: Any TEAE}
       - {label: Treatment-related TEAE, where: AREL == "RELATED"}
       - {label: Serious TEAE, where: AESER == "Y"}
-      - {label: TEAE leading to discontinuation of the study medication, where: AEACN == "DRUG WITHDRAWN"}
+      - label: TEAE leading to discontinuation of the study medication
+        where: AEACN == "DRUG WITHDRAWN"
     footnotes: [&unassessed An event whose relationship was not assessed counts as related.]
 
   14.3.1.2: &teae
@@ -237,7 +238,15 @@ displays:
     <<: *listing
     title: Exposure and Compliance
     population: SAFFL
-    columns: [TRTSDT, TRTEDT, TRTDURD, NDOSES, NMISSED, MAXGAP, {value: DOSCMP, decimals: 1}, DOSCMPFL]
+    columns:
+      - TRTSDT
+      - TRTEDT
+      - TRTDURD
+      - NDOSES
+      - NMISSED
+      - MAXGAP
+      - {value: DOSCMP, decimals: 1}
+      - DOSCMPFL
 
   16.2.6:
     <<: *listing

@@ -1,4 +1,5 @@
-# Section 4.2 of the plan. Its All Treated population is SAFFL.
+# Section 4.2 of the plan. Its All Treated population is SAFFL. Three of its tables are listings,
+# so their numbers say "Table".
 displays:
   14.1.1:
     <<: &by_sex {by: SEX, total: All Subjects}
@@ -20,7 +21,7 @@ displays:
         rows: *outcomes
     footnotes: [Percentages are of the line that a line is indented under.]
 
-  14.1.2:
+  Table 14.1.2:
     <<: &listing
       kind: listing
       population: SAFFL
@@ -44,8 +45,10 @@ displays:
     analyses: [pk-female]
     statistics: [n, mean, sd, cv, median, min, max, geomean]
     parameters: &parameters [
-      TCMIN, TCMAX, TAUCLST, TCAVG, TTMAX, TFLUCP, TCMINB, TCMAXB, TAUCLSTB, TCAVGB, TTMAXB, TFLUCPB,
-      NCMIN, NCMAX, NAUCLST, NCAVG, NTMAX, NFLUCP, NCMINB, NCMAXB, NAUCLSTB, NCAVGB, NTMAXB, NFLUCPB]
+      TCMIN, TCMAX, TAUCLST, TCAVG, TTMAX, TFLUCP,
+      TCMINB, TCMAXB, TAUCLSTB, TCAVGB, TTMAXB, TFLUCPB,
+      NCMIN, NCMAX, NAUCLST, NCAVG, NTMAX, NFLUCP,
+      NCMINB, NCMAXB, NAUCLSTB, NCAVGB, NTMAXB, NFLUCPB]
     footnotes: [A geometric mean needs every value to be above zero.]
 
   14.2.1M:
@@ -54,7 +57,8 @@ displays:
     analyses: [pk-male]
 
   14.2.2F: &levels
-    title: Summary of Testosterone and Nestorone Levels and Changes from Baseline for Female Subjects
+    title: >-
+      Summary of Testosterone and Nestorone Levels and Changes from Baseline for Female Subjects
     kind: summary
     dataset: ADPC
     population: SAFFL
@@ -78,7 +82,9 @@ displays:
     total: Male
 
   14.2.3:
-    title: Residual Nestorone and Testosterone on Male Subjects Skin as Measured by Adhesive D-Square Strips
+    title: >-
+      Residual Nestorone and Testosterone on Male Subjects Skin as Measured by Adhesive D-Square
+      Strips
     kind: analysis
     analyses: [strips]
     statistics: *six
@@ -133,7 +139,8 @@ displays:
 
   14.3.1.2:
     <<: *teae
-    title: Overall Treatment-Emergent Adverse Events by Severity and Relatedness to the Study Product
+    title: >-
+      Overall Treatment-Emergent Adverse Events by Severity and Relatedness to the Study Product
     kind: shift
     count: events
     rows: *relatedness
@@ -180,7 +187,7 @@ displays:
     terms: [AEDECOD]
     order: frequency
 
-  14.3.2.1: &events
+  Table 14.3.2.1: &events
     <<: *listing
     title: List of Treatment-Emergent Serious Adverse Events
     dataset: ADAE
@@ -195,7 +202,7 @@ displays:
       - {value: AEOUT, label: Outcome / Action, below: [AEACN]}
       - *relatedness
 
-  14.3.2.2:
+  Table 14.3.2.2:
     <<: *events
     title: List of Treatment-Emergent Adverse Events that Led to Premature Study Discontinuation
     where: *stopped
@@ -215,7 +222,15 @@ displays:
     <<: *listing
     title: Subject Disposition
     population:
-    columns: [SEX, {value: DM.RFICDTC, label: Informed Consent}, ENRLFL, TRTSDT, TRTEDT, EOSSTT, EOSDT, DCSREAS]
+    columns:
+      - SEX
+      - {value: DM.RFICDTC, label: Informed Consent}
+      - ENRLFL
+      - TRTSDT
+      - TRTEDT
+      - EOSSTT
+      - EOSDT
+      - DCSREAS
 
   16.2.4.1:
     <<: *listing
@@ -236,7 +251,10 @@ displays:
     subjects: SEX == "F"
     parameters: *parameters
     sort: [APERIOD, PARAMN]
-    columns: [{value: TRTA, label: Condition}, {value: PARCAT1, label: Analyte}, {value: PARCAT2, label: Baseline}]
+    columns:
+      - {value: TRTA, label: Condition}
+      - {value: PARCAT1, label: Analyte}
+      - {value: PARCAT2, label: Baseline}
     across:
       value: PPTESTCD
       codes:
@@ -292,7 +310,11 @@ displays:
 
   # The plan numbers the first dose's figures and says to repeat them.
   14.2.1T_F: &t_f
-    <<: &curves {kind: concentration, curves: individual, population: SAFFL, where: surely(APERIOD == 1)}
+    <<: &curves
+      kind: concentration
+      curves: individual
+      population: SAFFL
+      where: surely(APERIOD == 1)
     title: >-
       Area Under the Curve for Female Subjects Testosterone at the
       First Dose (with a 100% Cotton T-shirt Clothing Barrier)

@@ -11,6 +11,7 @@ analyses:
   ph: {kind: anova, dataset: ADLB, parameters: [PH]}
 """
 KINDS = [
+    "kind: populations",
     "kind: summary\nvariables: [AGE]",
     "kind: summary\ndataset: ADLB",
     "kind: shift\ndataset: ADLB",

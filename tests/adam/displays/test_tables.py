@@ -101,6 +101,10 @@ def test_lines_repeat_for_each_period_or_pool_them(lines):
 
 def test_populations_by_site(lines):
     assert lines("kind: populations\ntotal: All") == ["01|3|2|1|3", "02|5|2|1|3", "Total|8|4|2|6"]
+    assert lines("kind: populations\nby: none\nrows: [SITEID, SEX]\npercent: true")[:2] == [
+        "01|Female|2 (25.0%)|2 (33.3%)",
+        "01|Male|1 (12.5%)|1 (16.7%)",
+    ]
 
 
 def test_a_summary_rounds_halves_away_from_zero_and_tests_the_groups(lines):
@@ -121,6 +125,26 @@ def test_strata_enter_the_cmh_test(show):
     # Women on A: 2 against 4/3 expected at site 01, 1 against 2/3 at 02; each variance is 2/9.
     expected = stats.chi2.sf((2 / 3 + 1 / 3) ** 2 / (4 / 9), 1)
     assert value(displays, "Sex / test", "Overall", "p") == pytest.approx(expected)
+
+
+def test_an_analysis_of_frequencies_is_laid_out_by_treatment(lines, small_rules):
+    analysis = "{kind: frequencies, dataset: ADSL, population: SAFFL, variable: SEX, test: fisher}"
+    found = lines("kind: analysis\nanalyses: [sex]", f"{small_rules}analyses: {{sex: {analysis}}}")
+    assert found == [
+        "sex|n|4|2",
+        "sex|F|3 (75.0%)|0",
+        "sex|M|1 (25.0%)|2 (100.0%)",
+        "sex|P-value across All Groups|0.4000|",
+    ]
+
+
+def test_a_parallel_comparison_shows_geometric_means(lines, small_rules):
+    analysis = (
+        "{kind: bioequivalence, design: parallel, dataset: ADSL, population: SAFFL, variable: AGE}"
+    )
+    (line,) = lines("kind: analysis\nanalyses: [be]", f"{small_rules}analyses: {{be: {analysis}}}")
+    first, second = (40 * 41 * 42 * 46) ** (1 / 4), (50 * 53) ** (1 / 2)
+    assert line.startswith(f"be|A / B|6|{first:.2f}|{second:.2f}|{100 * first / second:.2f}|")
 
 
 def test_a_test_that_cannot_be_computed_says_why(show):

@@ -97,17 +97,16 @@ def test_estradiol_listings_hold_every_record(exhibit, domain):
 
 
 @pytest.fixture
-def expected(shared, tmp_path):
-    """Return a template's displays of the acceptance data, and the results expected of them."""
+def expected(shared, displays):
+    """Return a template's displays, and the results that a separate program gave for its data."""
 
     def build(template):
         folder = shared / "studies" / template
-        study = adam.build(adam.templates.init(tmp_path, template), sdtm=folder / "sdtm")
         values = {}
         for path in (folder / "expected").glob("results*.csv"):
             with path.open() as file:
                 values |= {tuple(r[k] for k in KEYS): r["value"] for r in csv.DictReader(file)}
-        exhibits = {one.number: one for one in adam.displays.build(study).exhibits}
+        exhibits = {one.number: one for one in displays(template).exhibits}
         return exhibits, lambda *key: float(values[key])
 
     return build
@@ -134,6 +133,9 @@ def test_the_equivalence_table_and_figure_show_the_expected_interval(expected):
 def test_the_mixed_models_table_and_bars_show_the_expected_means(expected):
     exhibits, result = expected("dentifrice")
     key = ("mixed", "ITTFL", "SMHR", "4 HOURS")
+    assert exhibits["14.2.1.1.1"].subtitle.endswith(
+        f"(N = {result('pp_rule', 'ITTFL', '', '', '', 'n'):g})"
+    )
     table = {row[1]: row[2:] for row in rows(exhibits["14.2.1.1.1"])}
     mean, se = result(*key, "Reference", "lsmean"), result(*key, "Reference", "se")
     assert table["Adjusted Mean (SE)"][1] == f"{mean:.2f} ({se:.3f})"
