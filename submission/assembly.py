@@ -1,6 +1,7 @@
 """A full build: everything beside the analysis datasets, in the order that checking needs."""
 
 from collections.abc import Callable
+from contextlib import ExitStack
 from datetime import datetime
 from pathlib import Path
 
@@ -35,13 +36,17 @@ def assemble(
 ) -> list[Finding]:
     """Write the whole package into the staging folder, check it, and return all findings."""
     folder = staging.folder
-    with in_background(lambda: page_content(study)) as content:
+    with ExitStack() as tasks:
+        content = tasks.enter_context(in_background(lambda: page_content(study)))
         progress("Running the analyses")
-        known = [*study.findings, *study.results.findings]
+        results = study.results
+        # Evaluating a display's expressions can add to the study's findings.
+        laid_out = tasks.enter_context(
+            in_background(lambda: (adam.displays.build(study), study.findings))
+        )
 
         submitted = with_replacements(study)
         tabulations, ts_findings = sdtm_files(submitted)
-        known += ts_findings
         files = [*analysis_files(submitted), *tabulations]
         write_transport_files(files, folder, created, progress)
         entries = [file.entry for file in files]
@@ -53,21 +58,23 @@ def assemble(
         entries += documents.write(entries)
 
         # The guide and the manifest report the findings, yet the checks read them: draft both.
-        documents.write_guide(settle(study, known, complete=False))
+        documents.write_guide(findings=())
         manifest = Manifest(study, folder, created)
         manifest.add(entries)
         manifest.write(kept=())
         staging.keep_added_files(below="m5/")
+        checked = tasks.enter_context(in_background(lambda: checks.validate(folder)))
 
-        with in_background(lambda: checks.validate(folder)) as checked:
-            progress("Writing the tables, listings and figures")
-            displays = adam.displays.build(study)
-            extras = _write_displays(displays, folder, created)
-            statistics = pd.concat([study.results.frame, displays.results]).drop_duplicates()
-            write_csv(RESULTS.under(folder), statistics)
-            extras += [RESULTS, FINDINGS, *_write_dataset_json(submitted, folder, created)]
-            progress("Checking the package")
-            findings = settle(study, [*known, *displays.findings, *checked()], complete=True)
+        progress("Writing the tables, listings and figures")
+        displays, derived = laid_out()
+        extras = _write_displays(displays, folder, created)
+        statistics = pd.concat([results.frame, displays.results]).drop_duplicates()
+        write_csv(RESULTS.under(folder), statistics)
+        extras += [RESULTS, FINDINGS, *_write_dataset_json(submitted, folder, created)]
+
+        progress("Checking the package")
+        found = [*derived, *ts_findings, *results.findings, *displays.findings, *checked()]
+        findings = settle(study, found, complete=True)
 
         progress("Writing the reviewer's guide and the review page")
         guide = documents.write_guide(findings)

@@ -272,3 +272,9 @@ def test_a_full_build_keeps_added_files_and_checks_those_in_m5(package, small_st
     assert json.loads((out / "manifest.json").read_text())["kept"] == [{"path": p} for p in added]
     assert [f.file for f in rebuilt.findings if f.code == "file-unlisted"] == added[:1]
     assert not (out / "dataset-json").exists()
+
+
+def test_a_warning_from_a_display_s_expression_is_reported(small_study):
+    listing = "{kind: listing, title: Old, where: RACE == 'White', columns: [{value: AGE}]}"
+    package = build(small_study(f"displays:\n  L1: {listing}\n"))
+    assert any("WHITE" in str(finding) for finding in package.findings)
