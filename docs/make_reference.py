@@ -13,7 +13,7 @@ from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
 from adam.spec.base import Expression, Label, Name
-from adam.spec.study import StudySpec
+from adam.spec.schema import documented_models
 
 HEADING = """# Study-file reference
 
@@ -35,16 +35,6 @@ PLAIN = {"str": "text", "int": "whole number", "float": "number", "bool": "true 
 
 def is_model(annotation: Any) -> bool:
     return inspect.isclass(annotation) and issubclass(annotation, BaseModel)
-
-
-def models_in(annotation: Any, seen: list[type[BaseModel]]) -> list[type[BaseModel]]:
-    if is_model(annotation) and annotation not in seen:
-        seen.append(annotation)
-        for field in annotation.model_fields.values():
-            models_in(field.annotation, seen)
-    for argument in typing.get_args(annotation):
-        models_in(argument, seen)
-    return seen
 
 
 def title(model: type[BaseModel]) -> str:
@@ -94,7 +84,7 @@ def section(model: type[BaseModel]) -> Iterator[str]:
 
 
 def reference() -> str:
-    lines = (line for model in models_in(StudySpec, []) for line in section(model))
+    lines = (line for model in documented_models() for line in section(model))
     return HEADING + "\n".join(lines) + "\n"
 
 

@@ -10,7 +10,7 @@ from typing import Any
 import pandas as pd
 
 from adam.study import Study
-from sdtm_in.columns import text_bytes
+from sdtm_in.columns import as_text, text_bytes
 from sdtm_in.findings import EXAMPLES_SHOWN, Finding, InputError
 from sdtm_in.table import Table
 from submission.transport import coded_text, is_text
@@ -77,7 +77,12 @@ def _finding(dataset: str, variable: str, subject: str, texts: list[str]) -> Fin
 
 
 def _is_ascii(column: pd.Series) -> bool:
-    return bool(text_bytes(coded_text(column)[0]).max(initial=0) < 128)
+    def plain(texts: Any) -> bool:
+        return bool(text_bytes(as_text(texts)).max(initial=0) < 128)
+
+    if isinstance(column.array, pd.Categorical):  # a category need not be in use
+        return plain(column.array.categories.array) or plain(coded_text(column)[0])
+    return plain(column.array)
 
 
 def _replaced(column: pd.Series, replace: Callable[[str], str]) -> pd.Series:

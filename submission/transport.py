@@ -82,13 +82,15 @@ def is_text(series: pd.Series) -> bool:
 
 def coded_text(series: pd.Series) -> tuple[pa.Array, np.ndarray]:
     """Return the distinct texts that the rows hold, and each row's place among them."""
-    if not isinstance(series.dtype, pd.CategoricalDtype) or series.hasnans:
+    coded = series.array
+    if not isinstance(coded, pd.Categorical) or coded.codes.min(initial=0) < 0:
         return distinct(as_text(series.astype("str")))
-    places = series.cat.codes.to_numpy()
-    used = np.zeros(len(series.cat.categories), bool)
+    texts, places = as_text(coded.categories.array), coded.codes
+    used = np.zeros(len(texts), bool)
     used[places] = True
-    texts = as_text(series.cat.categories[used])
-    return texts, places if used.all() else (np.cumsum(used) - 1).astype(places.dtype)[places]
+    if len(texts) and used[:-1].all() and not texts[-1].as_py():  # an unused blank does no harm
+        return texts, places
+    return texts.filter(used), (np.cumsum(used) - 1).astype(places.dtype)[places]
 
 
 def _width(values: pa.Array) -> int:

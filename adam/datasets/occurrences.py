@@ -70,7 +70,7 @@ def occurrence_layout(run: Run, name: str, spec: Occurrences) -> Layout:
     if concomitant := spec.concomitant or (Span() if domain.name == "CM" else None):
         add_concomitance(table, concomitant, start, end, (*at, "concomitant"))
     if run.spec.periods and not emergent and _has_own_period(domain):
-        builtin(table, "APERIOD", "APERIOD", domain.own("APERIOD").about.method)
+        keep(table, "APERIOD")
     elif run.spec.periods:
         add_period(table, start, bool(emergent))
     for number, (query, condition) in enumerate(spec.queries.items(), 1):

@@ -69,8 +69,8 @@ def summary_layout(run: Run, name: str, spec: Summary, at: Place, with_locf: boo
 
     grain = "subject and visit" if spec.per == "visit" else "subject"
     label = spec.label or f"Summary by {grain.title().replace('And', 'and')}"
-    description = f"OGD summary from ADSL and {findings}: one line per {grain}"
-    description += f" where {test.words}" if test else ""
+    description = f"OGD summary from ADSL and {findings}"
+    description += f", where {test.words}" if test else ""
     if spec.locf:
         label += " (LOCF)" if with_locf else " (No LOCF)"
         description += (

@@ -15,7 +15,7 @@ def take(data: Array, rows: Array) -> Array:
     absent = rows < 0
     if not absent.any():
         return (
-            data[rows] if _may_vary(data) or not len(data) else np.broadcast_to(data[:1], len(rows))
+            data[rows] if may_vary(data) or not len(data) else np.broadcast_to(data[:1], len(rows))
         )
     gap = {"O": "", "f": np.nan, "b": False}.get(data.dtype.kind, -1)
     taken = data[rows] if len(data) else np.empty(len(rows), data.dtype)
@@ -30,7 +30,8 @@ def filled(size: int, value: object) -> Array:
     return np.broadcast_to(one, size)
 
 
-def _may_vary(array: Array) -> bool:
+def may_vary(array: Array) -> bool:
+    """Whether it is not just one value, as `filled` makes."""
     return array.strides != (0,)
 
 
@@ -38,7 +39,7 @@ def group_ids(*keys: Array) -> Array:
     """Number the distinct combinations of `keys` from 0; missing is a value like any other."""
     ids = np.zeros(len(keys[0]), np.int64)
     combinations = 1
-    for key in filter(_may_vary, keys):
+    for key in filter(may_vary, keys):
         codes, distinct = pd.factorize(key, use_na_sentinel=False)
         if combinations * len(distinct) >= 2**62:
             ids, seen = pd.factorize(ids)
@@ -62,7 +63,7 @@ def sort_order(*keys: Array) -> Array:
     """Return the stable order by `keys`, the first the most significant, missing values first."""
     combined = np.zeros(len(keys[0]), np.int64)
     span = 1
-    for key in filter(_may_vary, keys):
+    for key in filter(may_vary, keys):
         ranks, distinct = pd.factorize(key, sort=True)
         width = len(distinct) + 1
         if span * width >= 2**62:

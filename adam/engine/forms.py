@@ -67,7 +67,10 @@ def from_value(request: Request, text: str) -> Draft:
     codelist = trace.column.about.codelist if trace.column else None
     if not codelist and values.order and values.order == tuple(request.table.run.spec.treatments):
         codelist = treatment_codelist(request.table.run)
-    return Draft(values, wording.sentence(trace.words), (trace,), codelist)
+    method = wording.sentence(trace.words)
+    if trace.column and not trace.column.table and trace.words == request.name:
+        method = trace.column.about.method or method  # a working value that is now published
+    return Draft(values, method, (trace,), codelist)
 
 
 def from_flag(request: Request, text: str) -> Draft:

@@ -41,7 +41,7 @@ def publish(layout: Layout) -> Dataset:
     left_out = {f"{table.name}.{name}" for name in table.rules if name not in columns}
     variables = {name: _described(column, left_out) for name, column in columns.items()}
     data = pd.DataFrame(
-        {name: column.values.to_pandas(compact=True) for name, column in columns.items()},
+        {name: column.values.to_array(compact=True) for name, column in columns.items()},
         copy=False,
     )
     return Dataset(

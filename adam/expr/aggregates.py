@@ -292,8 +292,10 @@ def _explainer(
             children.append(winner.chosen() if rivals else winner)
             children += _listing(join.records, rivals, own, _RIVALS_SHOWN)
         elif relevant:
+            # For `any`, a few records make the point; for a count, each matters.
+            few = values.kind == "condition" and len(relevant) > 2 * _OTHERS_SHOWN
             children += _listing(
-                join.records, relevant, own, _MATCHES_SHOWN if test or own else _OTHERS_SHOWN * 2
+                join.records, relevant, own, _OTHERS_SHOWN if few else _MATCHES_SHOWN
             )
         else:
             listing = _listing(join.records, rows, own, _OTHERS_SHOWN)

@@ -8,12 +8,13 @@ import datetime as dt
 import functools
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
+from pandas.api.extensions import ExtensionArray
 
-from adam.derive.groups import Array, filled, take
+from adam.derive.groups import Array, filled, may_vary, take
 from adam.expr.syntax import ExpressionError
 from sdtm_in.iso8601 import IsoDates, parse_iso
 
@@ -43,14 +44,31 @@ _FIRST_SECOND, _LAST_SECOND = (
 
 
 @dataclass(frozen=True, eq=False)
+class Distinct:
+    """The different texts of a variable, shared by every copy and selection of it."""
+
+    texts: Array  # the last is "", which is where the place -1 points
+
+    @functools.cached_property
+    def iso(self) -> IsoDates:
+        return parse_iso(self.texts)
+
+    @functools.cached_property
+    def dtype(self) -> pd.CategoricalDtype:
+        return pd.CategoricalDtype(pd.Index(self.texts, dtype="str"))
+
+
+@dataclass(frozen=True, eq=False)
 class Coded:
     """Text as places among its distinct values, so that work on it is done once for each."""
 
     places: Array
-    distinct: Array  # the last is "", which is where the place -1 points
+    distinct: Distinct
 
     @classmethod
-    def of(cls, texts: Array | pd.Series) -> "Coded":
+    def of(cls, texts: Array | ExtensionArray) -> "Coded":
+        if isinstance(texts, np.ndarray) and not may_vary(texts):
+            return cls.among(texts[:1], np.zeros(len(texts), np.int8))
         places, found = pd.factorize(texts)
         return cls.among(np.asarray(found, object), places)
 
@@ -62,7 +80,7 @@ class Coded:
         numbers = np.array(
             [*map(renumbered.get, texts), -1], np.min_scalar_type(-len(distinct) - 1)
         )
-        return cls(numbers[places], np.array(distinct, object))
+        return cls(numbers[places], Distinct(np.array(distinct, object)))
 
     def __len__(self) -> int:
         return len(self.places)
@@ -83,7 +101,7 @@ class Values:
     @functools.cached_property
     def data(self) -> Array:
         stored = self.stored
-        return stored.distinct[stored.places] if isinstance(stored, Coded) else stored
+        return stored.distinct.texts[stored.places] if isinstance(stored, Coded) else stored
 
     @functools.cached_property
     def coded(self) -> Coded:
@@ -95,15 +113,15 @@ class Values:
 
     @functools.cached_property
     def iso(self) -> IsoDates:
-        parsed = vars(parse_iso(self.coded.distinct))
+        parsed = vars(self.coded.distinct.iso)
         return IsoDates(**{name: part[self.coded.places] for name, part in parsed.items()})
 
     @functools.cached_property
     def held(self) -> list[str]:
         """The texts that some row has."""
-        used = np.zeros(len(self.coded.distinct), bool)
+        used = np.zeros(len(self.coded.distinct.texts), bool)
         used[self.coded.places] = True
-        return list(filter(None, self.coded.distinct[used]))
+        return list(filter(None, self.coded.distinct.texts[used]))
 
     @property
     def key(self) -> Array:
@@ -116,8 +134,10 @@ class Values:
 
     def take(self, rows: Array) -> "Values":
         if self.kind in TEXTS:
-            return replace(self, stored=Coded(take(self.coded.places, rows), self.coded.distinct))
-        return replace(self, stored=take(self.data, rows))
+            return Values(
+                self.kind, Coded(take(self.coded.places, rows), self.coded.distinct), self.order
+            )
+        return Values(self.kind, take(self.data, rows))
 
     def only_where(self, keep: Array) -> "Values":
         if self.kind in TEXTS:
@@ -127,32 +147,36 @@ class Values:
     def map(self, function: Callable[[str], object], dtype: type) -> Array:
         """Apply `function` to each distinct text, and give each row its result."""
         coded = as_kind(self, "text").coded
-        return np.array([function(text) for text in coded.distinct], dtype)[coded.places]
+        return np.array([function(text) for text in coded.distinct.texts], dtype)[coded.places]
 
     def map_text(self, function: Callable[[str], str]) -> "Values":
         coded = as_kind(self, "text").coded
-        results = np.array([function(text) for text in coded.distinct], object)
+        results = np.array([function(text) for text in coded.distinct.texts], object)
         return Values("text", Coded.among(results, coded.places % len(results)))
 
     def show(self, row: int) -> str:
         """Write one value for a reader."""
         if isinstance(self.stored, Coded):
-            return self.stored.distinct[self.stored.places[row]] or "missing"
+            return self.stored.distinct.texts[self.stored.places.item(row)] or "missing"
         return show(self.kind, self.stored.item(row))
 
-    def to_pandas(self, compact: bool = False) -> pd.Series:
-        """Return a Series; `compact` text is categorical."""
+    def to_pandas(self) -> pd.Series:
+        return pd.Series(self.to_array(), copy=False)
+
+    def to_array(self, compact: bool = False) -> Any:
+        """Return the values as a DataFrame holds them; `compact` text is categorical."""
         if self.kind in TEXTS:
-            distinct = pd.array(self.coded.distinct, dtype="str")
-            places = self.coded.places % len(distinct)
-            coded = pd.Categorical.from_codes(places, distinct, validate=False) if compact else None
-            return pd.Series(distinct.take(places) if coded is None else coded, copy=False)
+            coded = self.coded
+            places = np.where(coded.places < 0, len(coded.distinct.texts) - 1, coded.places)
+            if compact:
+                return pd.Categorical.from_codes(places, dtype=coded.distinct.dtype, validate=False)
+            return coded.distinct.dtype.categories.array.take(places)
         if self.kind == "condition":
-            return pd.Series(pd.arrays.BooleanArray(self.true, self.missing))
+            return pd.arrays.BooleanArray(self.true, self.missing)
         if self.kind in ("date", "datetime"):
             seconds = np.round(self.data * (DAY if self.kind == "date" else 1))
-            return pd.Series(seconds.astype("datetime64[s]"), copy=False)
-        return pd.Series(self.data, copy=False)
+            return seconds.astype("datetime64[s]")
+        return self.data
 
 
 @functools.lru_cache(maxsize=65536)
@@ -179,7 +203,7 @@ def from_pandas(series: pd.Series, name: str = "") -> Values:
     if pd.api.types.is_datetime64_dtype(series):
         seconds = ((series - _EPOCH) / pd.Timedelta(seconds=1)).to_numpy(float)
         return as_kind(Values("datetime", seconds), "date" if name.endswith("DT") else "datetime")
-    return Values("iso" if name.endswith("DTC") else "text", Coded.of(series.astype("str")))
+    return Values("iso" if name.endswith("DTC") else "text", Coded.of(series.astype("str").array))
 
 
 def constant(value: object, size: int) -> Values:

@@ -11,13 +11,7 @@ from adam.expr.syntax import parse
 class Model(BaseModel):
     """A part of the study file. Scalars arrive as the text typed; pydantic converts them."""
 
-    model_config = ConfigDict(
-        extra="forbid",
-        frozen=True,
-        use_attribute_docstrings=True,
-        defer_build=True,
-        allow_inf_nan=False,
-    )
+    model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True, allow_inf_nan=False)
 
 
 def _check_syntax(text: str) -> str:

@@ -1,7 +1,7 @@
 """The study file as a whole."""
 
 from pathlib import Path
-from typing import Any, Literal, Self
+from typing import Literal, Self
 
 from pydantic import ValidationError, model_validator
 
@@ -101,21 +101,3 @@ def load_spec(path: Path) -> tuple[StudySpec, reader.Source]:
         return StudySpec.model_validate(source.data), source
     except ValidationError as error:
         raise InputError(*describe_errors(error, source, StudySpec)) from None
-
-
-def json_schema() -> dict[str, Any]:
-    """Describe the study file for editors, which read `01` as a number where we keep the text."""
-
-    def loosened(part: Any) -> Any:
-        if isinstance(part, list):
-            return [loosened(item) for item in part]
-        if not isinstance(part, dict):
-            return part
-        loose = {key: loosened(value) for key, value in part.items()}
-        if loose.get("type") == "string" and not {"enum", "const"} & set(loose):
-            loose["type"] = ["string", "number", "boolean"]
-        return loose
-
-    schema: dict[str, Any] = loosened(StudySpec.model_json_schema())
-    schema["properties"]["spec"] = {"enum": [1, "1"], "description": "The version of this format."}
-    return {"$schema": "https://json-schema.org/draft/2020-12/schema", **schema}

@@ -1,5 +1,6 @@
 """The `adampack` command. Nothing heavy is imported until the arguments have been read."""
 
+import atexit
 import gc
 import io
 import os
@@ -22,6 +23,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     _prepare_streams()
     if argv is None:  # the process is ours
         gc.set_threshold(YOUNG_OBJECTS)
+        atexit.register(gc.freeze)  # nor need it search them all once more as it ends
     try:
         code = _run(argv)
         sys.stdout.flush()

@@ -107,7 +107,7 @@ def compare(
 
 
 def schema() -> int:
-    from adam.spec.study import json_schema
+    from adam.spec.schema import json_schema
 
     print(json.dumps(json_schema(), indent=2))
     return 0

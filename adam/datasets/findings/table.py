@@ -16,6 +16,7 @@ from adam.engine.codes import codelist_of
 from adam.engine.publish import Layout
 from adam.engine.run import Run
 from adam.engine.table import Table
+from adam.expr import wording
 from adam.expr.scope import Column, Steps
 from adam.expr.values import Values, alike, flag, texts
 from adam.metadata import Codelist, Origin, Step, Variable
@@ -152,7 +153,8 @@ class ParameterTable(Table):
         merged = self.make(
             name,
             values,
-            f"{name} of the source record.",
+            f"Taken from {wording.listed(sources, 'or')} of the source record; missing on a "
+            "derived one.",
             sources,
             lambda row: self.explain(row),
             label=parts[0][1].about.label,

@@ -8,7 +8,8 @@ import yaml
 
 import adam
 from adam import templates
-from adam.spec.study import json_schema, load_spec
+from adam.spec.schema import json_schema
+from adam.spec.study import load_spec
 
 
 @pytest.fixture
@@ -114,3 +115,8 @@ def test_an_editor_finds_each_template_valid_against_the_schema(name, tmp_path):
     validator = jsonschema.Draft202012Validator(json_schema())
     assert [error.message for error in validator.iter_errors(merged)] == []
     assert not validator.is_valid(merged | {"adsll": {}})
+
+
+def test_the_schema_describes_every_key():
+    models = json_schema()["$defs"].values()
+    assert all(key["description"] for model in models for key in model["properties"].values())
