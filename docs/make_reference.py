@@ -13,7 +13,8 @@ from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
 from adam.spec.base import Expression, Label, Name
-from adam.spec.schema import documented_models
+from adam.spec.schema import describe_keys
+from adam.spec.study import StudySpec
 
 HEADING = """# Study-file reference
 
@@ -35,6 +36,16 @@ PLAIN = {"str": "text", "int": "whole number", "float": "number", "bool": "true 
 
 def is_model(annotation: Any) -> bool:
     return inspect.isclass(annotation) and issubclass(annotation, BaseModel)
+
+
+def models_in(annotation: Any, seen: list[type[BaseModel]]) -> list[type[BaseModel]]:
+    if is_model(annotation) and annotation not in seen:
+        seen.append(annotation)
+        for field in annotation.model_fields.values():
+            models_in(field.annotation, seen)
+    for argument in typing.get_args(annotation):
+        models_in(argument, seen)
+    return seen
 
 
 def title(model: type[BaseModel]) -> str:
@@ -77,14 +88,15 @@ def default(field: FieldInfo) -> str:
 def section(model: type[BaseModel]) -> Iterator[str]:
     yield f"\n## {title(model)}\n\n{' '.join((model.__doc__ or '').split())}\n"
     yield "| key | form | default | meaning |\n| --- | --- | --- | --- |"
+    meanings = describe_keys(model)
     for name, field in model.model_fields.items():
-        meaning = " ".join((field.description or "").split()).replace("|", "\\|")
+        meaning = meanings[field.alias or name].replace("|", "\\|")
         shape = form(field.rebuild_annotation())
         yield f"| `{field.alias or name}` | {shape} | {default(field)} | {meaning} |"
 
 
 def reference() -> str:
-    lines = (line for model in documented_models() for line in section(model))
+    lines = (line for model in models_in(StudySpec, []) for line in section(model))
     return HEADING + "\n".join(lines) + "\n"
 
 

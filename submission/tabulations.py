@@ -36,8 +36,7 @@ def sdtm_files(study: Study) -> tuple[list[TransportFile], list[Finding]]:
     if "TS" not in tables:
         start = _first_consent(study.sdtm.domains["DM"].frame)
         findings.append(_ts_finding(start))
-        if start:
-            tables["TS"] = _simplified_ts(study.id, start)
+        tables["TS"] = _simplified_ts(study.id, start)
     folder = layout.study_folder(study.id) / layout.SDTM
     files = [
         TransportFile(
@@ -97,7 +96,9 @@ def _first_consent(dm: pd.DataFrame) -> str:
 
 
 def _simplified_ts(study_id: str, start: str) -> Table:
-    frame = pd.DataFrame([[study_id, "SSTDTC", start, ""]], columns=list(SIMPLIFIED_TS))
+    frame = pd.DataFrame(
+        [[study_id, "SSTDTC", start, "" if start else "NA"]], columns=list(SIMPLIFIED_TS)
+    )
     columns = {name: ColumnInfo(label) for name, label in SIMPLIFIED_TS.items()}
     return Table("TS", frame, "Trial Summary", columns)
 
@@ -115,9 +116,9 @@ def _ts_finding(start: str) -> Finding:
         )
     return Finding(
         "ts-not-derived",
-        "note",
+        "warning",
         "the input has no TS, and DM.RFICDTC does not settle the date of the first consent, "
-        "so no ts.xpt was written",
+        "so a simplified ts.xpt gives no study start date",
         "Add TS, with TSPARMCD SSTDTC and the study start date, to the SDTM folder.",
         dataset="TS",
     )

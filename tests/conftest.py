@@ -1,12 +1,14 @@
 """Fixtures that the whole suite shares."""
 
 import functools
+import os
 import tempfile
 import textwrap
 from pathlib import Path
 
 import pandas as pd
 import pytest
+from filelock import FileLock
 from hypothesis import settings
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=50, database=None)
@@ -46,10 +48,15 @@ def packaged(tmp_path_factory, built):
     """Return a function that gives the folder of a template's full package. Copy it to alter it."""
     import submission
 
-    @functools.cache
+    # Parallel workers have a common parent folder, so one build serves them all.
+    base = tmp_path_factory.getbasetemp()
+    common = base.parent if "PYTEST_XDIST_WORKER" in os.environ else base
+
     def write(template):
-        out = tmp_path_factory.mktemp(f"{template}-package") / "out"
-        submission.write(built(template), out)
+        out = common / f"{template}-package"
+        with FileLock(f"{out}.lock"):
+            if not out.exists():
+                submission.write(built(template), out)
         return out
 
     return write

@@ -58,7 +58,6 @@ def test_the_hook_example_runs_as_written(tmp_path):
 def test_the_reference_is_that_of_the_models():
     generated = runpy.run_path(str(DOCS / "make_reference.py"))["reference"]()
     assert (DOCS / "reference.md").read_text("utf-8") == generated, "run docs/make_reference.py"
-    assert "|  |\n" not in generated, "a key has no docstring"
 
 
 def test_every_function_is_documented():

@@ -3,45 +3,26 @@
 import ast
 import inspect
 import itertools
-import typing
 from typing import Any
+
+from pydantic.json_schema import GenerateJsonSchema
+from pydantic_core.core_schema import ModelSchema
 
 from adam.spec.base import Model
 from adam.spec.study import StudySpec
 
 
-def documented_models() -> list[type[Model]]:
-    """Return every model, with each field's docstring as its description.
-
-    pydantic can do this as a class is defined, but would then parse the source at every start.
-    """
-    models: list[type[Model]] = []
-    _collect(StudySpec, models)
-    for model in reversed(models):
-        for name, text in _docstrings(model).items():
-            model.model_fields[name].description = text
-    for model in reversed(models):
-        model.model_rebuild(force=True)
-    return models
-
-
 def json_schema() -> dict[str, Any]:
-    documented_models()
-    schema: dict[str, Any] = _loosened(StudySpec.model_json_schema())
+    schema: dict[str, Any] = _loosened(StudySpec.model_json_schema(schema_generator=_Described))
     schema["properties"]["spec"] = {"enum": [1, "1"], "description": "The version of this format."}
     return {"$schema": "https://json-schema.org/draft/2020-12/schema", **schema}
 
 
-def _collect(annotation: Any, models: list[type[Model]]) -> None:
-    if inspect.isclass(annotation) and issubclass(annotation, Model) and annotation not in models:
-        models.append(annotation)
-        for field in annotation.model_fields.values():
-            _collect(field.annotation, models)
-    for argument in typing.get_args(annotation):
-        _collect(argument, models)
+def describe_keys(model: type[Model]) -> dict[str, str]:
+    """Return each key's docstring.
 
-
-def _docstrings(model: type[Model]) -> dict[str, str]:
+    pydantic can gather these as a class is defined, but would then parse the source at every start.
+    """
     found = {}
     for base in (base for base in reversed(model.__mro__) if issubclass(base, Model)):
         (definition,) = ast.parse(inspect.getsource(base)).body
@@ -49,8 +30,16 @@ def _docstrings(model: type[Model]) -> dict[str, str]:
         for pair in itertools.pairwise(definition.body):
             match pair:
                 case ast.AnnAssign(target=ast.Name(name)), ast.Expr(ast.Constant(str(text))):
-                    found[name] = " ".join(text.split())
+                    found[model.model_fields[name].alias or name] = " ".join(text.split())
     return found
+
+
+class _Described(GenerateJsonSchema):
+    def model_schema(self, schema: ModelSchema) -> dict[str, Any]:
+        described = super().model_schema(schema)
+        for key, text in describe_keys(schema["cls"]).items():
+            described["properties"][key]["description"] = text
+        return described
 
 
 def _loosened(part: Any) -> Any:

@@ -95,10 +95,14 @@ def test_sas7bdat(folder, tmp_path):
     [
         ("ae.xpt", b"**COMPRESSED** " * 5, "CPORT"),
         ("ae.xpt", b"PK\x03\x04" + bytes(80), "zip archive"),
-        ("ae.xpt", gzip.compress(b"HEADER"), "gzip archive"),
+        ("ae.xpt", gzip.compress(b"HEADER", mtime=0), "gzip archive"),
         ("ae.xpt", b"STUDYID,USUBJID\n", "not a SAS transport file"),
         ("ae.xpt", b"", "empty"),
-        ("ae.csv.gz", gzip.compress(b"STUDYID,USUBJID\n")[:-9], "not a complete gzip archive"),
+        (
+            "ae.csv.gz",
+            gzip.compress(b"STUDYID,USUBJID\n", mtime=0)[:-9],
+            "not a complete gzip archive",
+        ),
         ("ae.sas7bdat", b"STUDYID", "cannot be read as sas7bdat"),
         ("ae.json", b'{"clinicalData": {}}', "not Dataset-JSON 1.1"),
         ("vs.json", json.dumps(dataset_json(records=3)), "announces 3 records and holds 2"),

@@ -56,17 +56,17 @@ def test_a_build_ends_with_an_account_and_is_quiet_in_a_log(run, small_study):
 
 
 def test_an_error_gives_exit_1_in_build_and_validate_until_it_is_accepted(run, small_study):
-    spec = small_study(replace={"RFICDTC": "DMDTC"})
+    spec = small_study("adsl: {variables: {ENDDY: {label: End Day, value: 0}}}\n")
     out, report = spec.parent / "out", spec.parent / "found.csv"
     code, text, _ = run("build", spec)
-    assert (code, "[ts-missing]" in text) == (1, True)
+    assert (code, "[day-zero]" in text) == (1, True)
     assert run("validate", out, "--csv", report)[0] == 1
-    assert "error,ts-missing" in report.read_text()
+    assert "error,day-zero" in report.read_text()
 
-    spec.write_text(spec.read_text() + "accept: [{code: ts-missing, reason: Sent earlier}]\n")
+    spec.write_text(spec.read_text() + "accept: [{code: day-zero, reason: The plan has one}]\n")
     assert run("build", spec)[0] == 0
     code, text, _ = run("validate", out)
-    assert (code, "Accepted because: Sent earlier" in text) == (0, True)
+    assert (code, "Accepted because: The plan has one" in text) == (0, True)
 
 
 def test_compare_tells_two_data_cuts_apart(run, small_study, tmp_path):

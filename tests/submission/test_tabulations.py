@@ -24,7 +24,7 @@ def test_without_ts_the_earliest_consent_is_the_study_start(small_study):
 )
 def test_a_start_date_that_is_open_is_not_made_up(small_study, change):
     found, codes = tables(small_study(replace=change))
-    assert "TS" not in found
+    assert found["TS"].frame[["TSVAL", "TSVALNF"]].to_numpy().tolist() == [["", "NA"]]
     assert codes == ["ts-not-derived"]
 
 
