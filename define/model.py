@@ -68,7 +68,6 @@ class DefinedDataset:
     dataset_class: str  # in upper case
     subclass: str
     structure: str
-    purpose: str
     file: str  # as linked, relative to define.xml
     has_no_data: bool
     keys: tuple[str, ...]

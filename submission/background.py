@@ -58,6 +58,7 @@ def _fork() -> int | None:
 
 def _serve(work: Callable[[], Result], writer: int) -> NoReturn:
     try:
+        os.nice(5)  # with two cores and several copies, the parent's own work is the longest
         with os.fdopen(writer, "wb") as pipe:
             pickle.dump(work(), pipe)
     finally:

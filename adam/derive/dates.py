@@ -1,5 +1,6 @@
 """Study days, ages and the imputation of partial dates. Dates count days from 1970."""
 
+import functools
 from dataclasses import dataclass
 from typing import Literal
 
@@ -44,7 +45,6 @@ class Imputed:
     seconds: Array
     date_flag: Array
     time_flag: Array
-    bound_used: Array  # the floor or cap that gave the value, numbered through both lists
     conflict: Array
 
 
@@ -66,8 +66,8 @@ def derive_imputed(
     last = np.where(np.isnan(dates.latest), np.inf, dates.latest)
     end = np.full(len(first), np.inf) if not_after is None else np.nan_to_num(not_after, nan=np.inf)
 
-    floor, floor_used = _earliest_within(floors, first, np.minimum(last, end))
-    cap, cap_used = _earliest_within(caps, first, last)
+    floor = _earliest_within(floors, first, np.minimum(last, end))
+    cap = _earliest_within(caps, first, last)
     if to == "first":
         seconds = np.fmax(first, floor)
     else:
@@ -75,25 +75,18 @@ def derive_imputed(
     conflict = partial & (floor > cap)
     seconds = np.where(partial, seconds, np.where(dates.precision >= DAY_KNOWN, first, np.nan))
     seconds[conflict | np.isinf(seconds)] = np.nan
-    used = np.where(
-        seconds == floor, floor_used, np.where(seconds == cap, len(floors) + cap_used, -1)
-    )
     precision = np.where(np.isnan(seconds), -1, dates.precision)
     return Imputed(
         seconds,
         take(_DATE_FLAGS, precision),
         take(_TIME_FLAGS, precision),
-        np.where(partial, used, -1),
         conflict,
     )
 
 
-def _earliest_within(bounds: list[Array], first: Array, last: Array) -> tuple[Array, Array]:
-    best, used = np.full(len(first), np.nan), np.full(len(first), -1)
-    for index, bound in enumerate(bounds):
-        better = (first <= bound) & (bound <= last) & ~(best <= bound)
-        best, used = np.where(better, bound, best), np.where(better, index, used)
-    return best, used
+def _earliest_within(bounds: list[Array], first: Array, last: Array) -> Array:
+    within = (np.where((first <= bound) & (bound <= last), bound, np.nan) for bound in bounds)
+    return functools.reduce(np.fmin, within, np.full(len(first), np.nan))
 
 
 def to_days(seconds: Array) -> Array:

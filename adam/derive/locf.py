@@ -61,6 +61,7 @@ def _imputed(rows: Rows, kind: str, index: int, window: Window, number: float) -
         AVISITN=number,
         window=index,
         analysed=True,
+        before_treatment=False,
         after_baseline=True,
         is_baseline=False,
         contest=-1,

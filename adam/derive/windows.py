@@ -72,4 +72,7 @@ def find_same_moment(rows: Rows, ids: Array, rivals: Array, winner: Array) -> Ar
     """Mark the rivals that differ in result though neither date nor time tells them apart."""
     together = rivals & (rows["moment"] == groups.take(rows["moment"], winner)[ids])
     together &= np.bincount(ids[together], minlength=len(winner))[ids] > 1
-    return groups.varies_in_group(ids, len(winner), rows["AVAL"], together)
+    numbers, texts = (
+        groups.varies_in_group(ids, len(winner), rows[name], together) for name in ("AVAL", "AVALC")
+    )
+    return np.asarray(numbers | texts)

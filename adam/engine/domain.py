@@ -98,7 +98,9 @@ class Domain(Table):
             record = () if self.name == "DM" else (self.record(row),)
             return Step("variable", f"{self.name}.{name}", values.show(row), record)
 
-        return Column(self.name, about, values, self.run.remembering(step), collected=True)
+        submitted = self.run.sdtm.tables.get(self.name)
+        table = f"SUPP{self.name}" if submitted and name not in submitted.frame else self.name
+        return Column(table, about, values, self.run.remembering(step), collected=True)
 
     def _codelist(self, name: str) -> Codelist | None:
         if dictionary := _DICTIONARIES.get(name):

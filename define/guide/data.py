@@ -137,6 +137,8 @@ def appendix(guide: Outline, study: Study) -> None:
     used = {source for dataset in study.datasets.values() for source in _sources(dataset)}
     rows = []
     for name, table in sorted(study.sdtm.domains.items()):
-        columns = [column for column in table.frame if (name, column) in used]
+        columns = [
+            column for column in table.frame if {(name, column), (f"SUPP{name}", column)} & used
+        ]
         rows.append((name, table.label, ", ".join(columns) or "None", f"{len(table.frame):,}"))
     guide.grid(("Domain", "Label", "Variables used", "Records"), rows, numbers=1)

@@ -118,7 +118,6 @@ class _Reader:
             dataset_class=(group.get("Class") or _child(group, "Class").get("Name", "")).upper(),
             subclass=_child(group, "Class/SubClass").get("Name", ""),
             structure=group.get("Structure", ""),
-            purpose=group.get("Purpose", ""),
             file=_href(leaf),
             has_no_data=group.get("HasNoData") == "Yes",
             keys=tuple(keys or group.get("DomainKeys", "").upper().replace(",", " ").split()),

@@ -116,7 +116,7 @@ def derive(
     )
     info = ParameterInfo(code, parameter.label or code, note)
     if parameter.flag:
-        numbers = codelist_of("Y1N0", {"0": "No", "1": "Yes"})
+        numbers = codelist_of("No Yes Response (N)", {"0": "No", "1": "Yes"})
         info = replace(
             info,
             result=replace(note, codelist=numbers),
@@ -167,9 +167,10 @@ def _match_occasions(
             message = f"{name} has several results on one occasion; {code} uses the last."
             found.report("several-results", stacked["input_row"][repeated], message)
     latest = groups.last_in_group(ids, count, np.ones(len(stacked), bool), stacked["moment"])
-    carried = groups.marked(count, ids[stacked["DTYPE"] == "LOCF"])
-    occasions = stacked.take(latest, (*TIMING, *replicates))
-    return occasions.assign(DTYPE=np.where(carried, "LOCF", "").astype(object)), matches
+    imputed = np.full(count, "", object)
+    for kind in ("WC", "LOCF"):  # what rests on an imputed record is imputed too
+        imputed[ids[stacked["DTYPE"] == kind]] = kind
+    return stacked.take(latest, (*TIMING, *replicates)).assign(DTYPE=imputed), matches
 
 
 def _method(recipe: Recipe, parameter: Parameter, result: str, where: str | None) -> str:

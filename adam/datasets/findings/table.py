@@ -301,5 +301,7 @@ def _for_parameter(about: Variable, parameter: ParameterInfo) -> Variable:
     if about.name == "AVALC":
         method = method if parameter.is_text else "The collected result, where it is not a number."
         codelist = parameter.text_codes
+    elif codelist and all(term.code.isdigit() for term in codelist.terms):
+        about = replace(about, type="integer")
     sources = tuple(dict.fromkeys(result.sources))
     return replace(about, label=parameter.label, method=method, sources=sources, codelist=codelist)

@@ -286,3 +286,14 @@ def test_summaries_by_subject_and_by_visit_without_and_with_locf(make, cells):
         ("1", 2, None, 2),
         observed[2],
     ]
+
+
+def test_a_formula_on_a_carried_baseline_is_no_baseline(make, cells):
+    spec = f"""{WEEKS}        locf: {{carry_baseline: true}}
+        parameters: {{A: {{}}, TWICE: {{label: Twice, formula: 2 * A, per: visit}}}}"""
+    frame = make(spec, LB=lab((1, "A", 1, 4)))["ADLBLCF"].query("PARAMCD == 'TWICE'")
+    assert cells(frame, "AVISIT", "AVAL", "ABLFL", "DTYPE", "CHG") == [
+        ("Baseline", 8, "Y", "", None),
+        ("Week 8", 8, "", "LOCF", 0),
+        ("Week 16", 8, "", "LOCF", 0),
+    ]
