@@ -113,7 +113,7 @@ def _recipes(run: Run) -> dict[str, Callable[[], Layout]]:
     for name, occurrences in spec.occurrences.items():
         recipes[name] = functools.partial(occurrence_layout, run, name, occurrences)
     for name, summary in spec.summaries.items():
-        for twin in filter(None, (name, summary.locf)):
+        for twin in (name, summary.locf.dataset) if summary.locf else (name,):
             recipes[twin] = functools.partial(
                 summary_layout, run, twin, summary, ("summaries", name), twin != name
             )

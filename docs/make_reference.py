@@ -29,6 +29,8 @@ TITLES = {
     "Subjects": "ADSL",
     "PopulationSpec": "Population",
     "VariableRule": "Variable",
+    "SummaryLocf": "Summary LOCF",
+    "PkBaseline": "PK baseline",
     **{name: name.upper() for name in ("Locf", "Pk", "Blq", "Nca")},
 }
 PLAIN = {"str": "text", "int": "whole number", "float": "number", "bool": "true or false"}

@@ -88,7 +88,7 @@ def compare_means(records: Records, spec: Bioequivalence, sheet: Sheet) -> None:
 def _keep_usable(records: Records, logged: bool) -> None:
     records.drop_missing()
     if logged:
-        records.leave_out(records.frame.value <= 0, "values that have no logarithm", "note")
+        records.leave_out(records.frame.value <= 0, "values that have no logarithm", "warning")
 
 
 def _add_estimates(

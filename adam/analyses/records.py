@@ -131,11 +131,10 @@ class Records:
 
     def timepoints(self) -> dict[str, list[str]]:
         """Return the time points to analyse for each parameter, as the frame now stands."""
-        listed = self.spec.timepoints if isinstance(self.spec, Values) else []
         found = self.frame.groupby("parameter").timepoint.unique()
         order = {name: place for place, name in enumerate(self._timepoint_order)}
         return {
-            code: list(dict.fromkeys(listed))
+            code: list(self._listed)
             or sorted(found.get(code, [""]), key=lambda name: order.get(name, -1))
             for code in self.parameters or [""]
         }
@@ -206,13 +205,13 @@ class Records:
         return members
 
     def _select_flagged(self) -> np.ndarray:
-        source, flag = self.source, self.spec.flag
+        source, flag = self.source, self.spec.analysis_flag
         if flag is None and source.dataset.structure == "BDS" and "ANL01FL" in source:
             flag = "ANL01FL"
         if flag is None or flag == NONE:
             return np.ones(len(source.frame), bool)
         flags = [name for name in source.dataset.variables if name.endswith("FL")]
-        source.require(flag, [*flags, NONE], f"a flag of {source.name}", ("flag",))
+        source.require(flag, [*flags, NONE], f"a flag of {source.name}", ("analysis_flag",))
         self._add_check(flag, ["Y"])
         self._conditions.append(_one_of(flag, ["Y"]))
         return (source.frame[flag] == "Y").to_numpy()
@@ -236,7 +235,8 @@ class Records:
                 filled = [
                     name for name in usual if spec.timepoints[0] in source.levels(name)
                 ] or usual[-1:]
-            self.time = filled[:1] if spec.time is None else spec.time
+            usual = filled[::-1] if self._time_points_recur(rows, filled) else filled[:1]
+            self.time = usual if spec.time is None else spec.time
         names = pd.Series("", source.frame.index, "str")
         self._timepoint_order = [""]
         for place, variable in enumerate(self.time):
@@ -250,8 +250,17 @@ class Records:
             ]
         return names
 
+    def _time_points_recur(self, rows: np.ndarray, filled: list[str]) -> bool:
+        """Whether ATPT alone would not tell a subject's records apart."""
+        if len(filled) < 2:
+            return False
+        frame = self.source.frame[rows].filter(["USUBJID", "PARAMCD", "APERIOD", "ATPT", "AVISIT"])
+        frame = frame[frame.ATPT != ""].drop_duplicates()
+        return bool(frame.drop(columns="AVISIT").duplicated().any())
+
     def _select_timepoints(self, rows: np.ndarray, timepoint: pd.Series) -> np.ndarray:
         listed = self.spec.timepoints if isinstance(self.spec, Values) else []
+        self._listed: dict[str, None] = {}
         if not listed:
             return rows
         variables = ", ".join(self.time)
@@ -262,7 +271,12 @@ class Records:
         if len(self.time) == 1:
             self._add_check(variables, listed)
         self._conditions.append(_one_of(variables, listed))
-        return rows & timepoint.isin(listed).to_numpy()
+        parts = [as_text(self.source.column(name)) for name in self.time]
+        for name in listed:  # a visit alone stands for all its time points
+            held = set(timepoint[rows & np.any([part == name for part in parts], axis=0)])
+            meant = [whole for whole in self._timepoint_order if whole in held]
+            self._listed |= dict.fromkeys(meant or [name])
+        return rows & timepoint.isin(list(self._listed)).to_numpy()
 
     def _select_where(self, rows: np.ndarray, where: str | None, at: Place) -> np.ndarray:
         if not where:

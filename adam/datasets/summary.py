@@ -30,6 +30,7 @@ class _Visits(Table):
             groups.group_count(ids),
             findings.data("analysed"),
             observed,
+            findings.data("source_row") >= 0,
             findings.data("moment"),
         )
         rows = rows[rows >= 0]
@@ -39,17 +40,33 @@ class _Visits(Table):
             )
         ]
         super().__init__(run, findings.name, findings.subject[rows])
+        self.noun = "The line"
         self.visit_keys = {name: findings.data(name)[rows] for name in _OCCASION}
         for name in ("AVISIT", "ATPT", *_OCCASION):
             if name in findings.rules:
                 self.put(findings.own(name).on(rows))
+        self._findings, self._rows, self._observed = findings, rows, observed[rows]
         for name in ("ADT", "ADY"):
-            self._put_if_observed(findings.column(name).on(rows), observed[rows])
+            self.put(self._if_observed(findings.column(name)))
 
-    def _put_if_observed(self, column: Column, observed: groups.Array) -> None:
-        name, values = column.about.name, column.values.only_where(observed)
-        method = f"{name} of the visit's latest analysed record; missing if all are imputed."
-        self.put(self.make(name, values, method, column.sources, lambda row: (column.step(row),)))
+    def from_source(self, name: str) -> Column | None:
+        column = self._findings.from_source(name)
+        return column and self._if_observed(column)
+
+    def identify(self, row: int) -> str:
+        occasion = (self._findings.data(name)[self._rows[row]] for name in ("AVISIT", "ATPT"))
+        return ", ".join(filter(None, [super().identify(row), *occasion]))
+
+    def _if_observed(self, original: Column) -> Column:
+        column, name = original.on(self._rows), original.about.name
+        return self.make(
+            name,
+            column.values.only_where(self._observed),
+            f"{name} of the visit's latest analysed record; missing if all are imputed.",
+            column.sources,
+            lambda row: (column.step(row),),
+            label=column.about.label,
+        )
 
 
 def summary_layout(run: Run, name: str, spec: Summary, at: Place, with_locf: bool) -> Layout:

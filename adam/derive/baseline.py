@@ -8,7 +8,7 @@ import numpy as np
 from adam.derive import decimals, groups
 from adam.derive.groups import Array
 from adam.derive.rows import SERIES, TIMING, Rows, concat
-from adam.derive.windows import find_same_moment
+from adam.derive.windows import find_same_date
 
 _RANGE_INDICATORS = np.array(["LOW", "NORMAL", "HIGH"], object)
 _KEPT_BY_AVERAGE = (*TIMING, "parameter", "ANRLO", "ANRHI")
@@ -68,7 +68,15 @@ def derive_baseline(
         is_baseline=groups.marked(len(rows), chosen),
         baseline_row=chosen[ids],
         baseline_contest=np.where(candidate, ids, -1),
-        baseline_same_moment=find_same_moment(rows, ids, candidate, chosen),
+        baseline_same_date=find_same_date(rows, ids, candidate, chosen),
+    )
+
+
+def derive_precedence(rows: Rows) -> Rows:
+    """A record earlier than the baseline is not after it, even if it could not have been it."""
+    precedes = rows["moment"] < groups.take(rows["moment"], rows["baseline_row"])
+    return rows.assign(
+        precedes_baseline=precedes, after_baseline=rows["after_baseline"] & ~precedes
     )
 
 

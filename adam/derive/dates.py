@@ -50,28 +50,30 @@ class Imputed:
 
 def derive_imputed(
     dates: IsoDates,
-    to: Literal["first", "last"],
+    pick: Literal["first", "last"],
     up_to: Part,
     floors: list[Array],
     caps: list[Array],
-    not_after: Array | None = None,
+    *,
+    not_before: Array | float = np.nan,
+    not_after: Array | float = np.nan,
 ) -> Imputed:
     """Complete partial dates, never to a moment outside what was recorded.
 
-    A floor or cap counts only where it lies within the partial date: the earliest such floor
-    and the earliest such cap. A floor later than `not_after`, the record's own end, is passed over.
+    A floor or cap counts only where it lies within the partial date, and within the record's own
+    start and end, `not_before` and `not_after`: the earliest such floor and the earliest such cap.
     """
     partial = (dates.precision >= _NEEDS_PRECISION[up_to]) & (dates.precision < MINUTE_KNOWN)
     first = np.where(np.isnan(dates.earliest), -np.inf, dates.earliest)
     last = np.where(np.isnan(dates.latest), np.inf, dates.latest)
-    end = np.full(len(first), np.inf) if not_after is None else np.nan_to_num(not_after, nan=np.inf)
-
-    floor = _earliest_within(floors, first, np.minimum(last, end))
-    cap = _earliest_within(caps, first, last)
-    if to == "first":
-        seconds = np.fmax(first, floor)
+    low, high = np.fmax(first, not_before), np.fmin(last, not_after)
+    floor, cap = _earliest_within(floors, low, high), _earliest_within(caps, low, high)
+    # The record's own dates narrow a recorded date, but do not stand in for a missing one.
+    narrowed = (low <= high) & (dates.precision > 0)
+    if pick == "first":
+        seconds = np.fmax(np.where(narrowed, low, first), floor)
     else:
-        seconds = np.fmin(np.where(end >= first, np.minimum(last, end), last), cap)
+        seconds = np.fmin(np.where(narrowed, high, last), cap)
     conflict = partial & (floor > cap)
     seconds = np.where(partial, seconds, np.where(dates.precision >= DAY_KNOWN, first, np.nan))
     seconds[conflict | np.isinf(seconds)] = np.nan

@@ -59,6 +59,14 @@ def joint_ids(left: list[Array], right: list[Array]) -> tuple[Array, Array]:
     return ids[: len(left[0])], ids[len(left[0]) :]
 
 
+def match(left: list[Array], right: list[Array]) -> Array:
+    """Return, for each left row, the last right row with the same keys."""
+    left_ids, right_ids = joint_ids(left, right)
+    found = np.full(len(left_ids) + len(right_ids), -1)
+    np.maximum.at(found, right_ids, np.arange(len(right_ids)))
+    return found[left_ids]
+
+
 def sort_order(*keys: Array) -> Array:
     """Return the stable order by `keys`, the first the most significant, missing values first."""
     combined = np.zeros(len(keys[0]), np.int64)

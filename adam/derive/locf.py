@@ -15,7 +15,8 @@ def derive_locf(
 ) -> Rows:
     """Fill each empty visit with a copy of an earlier record, which keeps its date and source."""
     ids, count = rows.group(*SERIES)
-    later = ~rows["before_treatment"] & (rows["analysed"] | (locf.carry == "last_observed"))
+    later = ~rows["before_treatment"] & ~rows["precedes_baseline"]
+    later &= rows["analysed"] | (locf.carry == "last_observed")
     can_carry = rows["usable"] & rows["can_carry"]
     can_carry &= later | (rows["is_baseline"] & locf.carry_baseline)
     added = []
@@ -43,15 +44,23 @@ def _comes_before(rows: Rows, window: Window, number: float) -> Array:
     return np.asarray((rows["AVISITN"] < number) | by_day)
 
 
-def derive_worst_case(rows: Rows, cases: Rows, index: int, window: Window, number: float) -> Rows:
-    """Add `cases` to a visit, where they are analysed in place of what was observed."""
-    there = (rows["window"] == index) & np.isin(rows["subject"], cases["subject"])
-    baselines = np.flatnonzero(rows["is_baseline"])
-    left, right = groups.all_pairs(cases["subject"], rows["subject"][baselines])
-    baseline_row = np.full(len(cases), -1)
-    baseline_row[left] = baselines[right]
-    cases = _imputed(cases, "WC", index, window, number).assign(baseline_row=baseline_row)
-    return concat(rows.assign(analysed=rows["analysed"] & ~there, overruled=there), cases)
+def derive_worst_case(
+    rows: Rows, cases: Rows, index: int, window: Window, number: float, baseline_by: Sequence[str]
+) -> Rows:
+    """Add `cases` at each of a visit's time points, to be analysed in place of any other."""
+    in_visit = rows["window"] == index
+    occasions = groups.first_in_group(*rows.group("APERIOD", "ATPTN"), in_visit)
+    occasions = occasions[occasions >= 0] if in_visit.any() else np.array([-1])
+    timing = rows.take(np.tile(occasions, len(cases)), ("APERIOD", "ATPT", "ATPTN"))
+    cases = cases.take(np.repeat(np.arange(len(cases)), len(occasions))).assign(**timing.columns)
+    baselines, keys = np.flatnonzero(rows["is_baseline"]), ("subject", *baseline_by)
+    found = groups.match([cases[key] for key in keys], [rows[key][baselines] for key in keys])
+    cases = _imputed(cases, "WC", index, window, number)
+    overruled = in_visit & np.isin(rows["subject"], cases["subject"])
+    return concat(
+        rows.assign(analysed=rows["analysed"] & ~overruled),
+        cases.assign(baseline_row=groups.take(baselines, found)),
+    )
 
 
 def _imputed(rows: Rows, kind: str, index: int, window: Window, number: float) -> Rows:
@@ -62,6 +71,7 @@ def _imputed(rows: Rows, kind: str, index: int, window: Window, number: float) -
         window=index,
         analysed=True,
         before_treatment=False,
+        precedes_baseline=False,
         after_baseline=True,
         is_baseline=False,
         contest=-1,

@@ -57,7 +57,7 @@ def concat(*parts: Rows) -> Rows:
 TIMING = (
     *("subject", "ADT", "ADTM", "ADY", "APERIOD", "ATPT", "ATPTN"),
     *("moment", "day", "window", "visit", "visit_number", "occasion_date"),
-    *("before_treatment", "after_baseline", "can_carry"),
+    *("before_treatment", "precedes_baseline", "after_baseline", "can_carry"),
 )
 # One subject's values of one parameter over the visits.
 SERIES = ("subject", "parameter", "APERIOD", "ATPTN")

@@ -43,7 +43,7 @@ def derive_analysed(rows: Rows, windows: Sequence[Window]) -> Rows:
     """Choose one record for each series and visit.
 
     Adds `analysed`; `contest`, which the candidates for one place share; `tied`, where the
-    target did not decide; and `same_moment`, where date and time did not either.
+    target did not decide; and `same_date`, where the date did not either.
     """
     ids, count = rows.group(*SERIES, "AVISITN")
     candidate = rows["usable"] & ~np.isnan(rows["AVISITN"])
@@ -64,13 +64,13 @@ def derive_analysed(rows: Rows, windows: Sequence[Window]) -> Rows:
         contest=np.where(candidate, ids, -1),
         distance=distance,
         tied=np.bincount(ids[rivals], minlength=count)[ids] > 1,
-        same_moment=find_same_moment(rows, ids, rivals, winner),
+        same_date=find_same_date(rows, ids, candidate, winner),
     )
 
 
-def find_same_moment(rows: Rows, ids: Array, rivals: Array, winner: Array) -> Array:
-    """Mark the rivals that differ in result though neither date nor time tells them apart."""
-    together = rivals & (rows["moment"] == groups.take(rows["moment"], winner)[ids])
+def find_same_date(rows: Rows, ids: Array, candidate: Array, winner: Array) -> Array:
+    """Mark the candidates that differ in result though they share the winner's date."""
+    together = candidate & (rows["ADT"] == groups.take(rows["ADT"], winner)[ids])
     together &= np.bincount(ids[together], minlength=len(winner))[ids] > 1
     numbers, texts = (
         groups.varies_in_group(ids, len(winner), rows[name], together) for name in ("AVAL", "AVALC")

@@ -185,7 +185,7 @@ def populations_table(context: Context, spec: PopulationsTable) -> list[Part]:
         if counts[name][index]:
             recorder = context.line(" / ".join(filter(None, texts)))
             shares = (
-                recorder.share(key, column[index], column[-1] if spec.percent else None)
+                recorder.share(key, column[index], None if spec.percent == "none" else column[-1])
                 for key, column in counts.items()
             )
             lines.append(Line((*texts, *map(frequency, shares))))

@@ -105,7 +105,7 @@ class Source:
         """Return the records that a display asks for; `subjects` None keeps even those of none."""
         chosen = np.ones(len(self.frame), bool) if subjects is None else self.of_subjects(subjects)
         if flag := self.flag(spec):
-            self.context.require(flag, self.frame, f"a variable of {self.name}", ("flag",))
+            self.context.require(flag, self.frame, f"a variable of {self.name}", ("analysis_flag",))
             chosen = chosen & (self.frame[flag] == "Y").to_numpy()
         for field, variables in (("parameters", ("PARAMCD",)), ("timepoints", TIME_VARIABLES)):
             if wanted := getattr(spec, field):
@@ -114,9 +114,9 @@ class Source:
 
     def flag(self, spec: Selecting) -> str:
         """Return the flag that marks the display's records, if any does."""
-        if spec.flag is None:
+        if spec.analysis_flag is None:
             return ANALYSED if ANALYSED in self.frame and not self.listed else ""
-        return "" if spec.flag == NONE else spec.flag
+        return "" if spec.analysis_flag == NONE else spec.analysis_flag
 
     def _among(self, wanted: list[str], variables: tuple[str, ...], field: str) -> Mask:
         found = np.zeros(len(self.frame), bool)

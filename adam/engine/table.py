@@ -98,7 +98,8 @@ class Table(Scope):
 
     def _unknown(self, reference: Reference) -> ExpressionError:
         name = ".".join(reference.parts)
-        similar = nearest(name, [*self.names(), *table_named(self.run, "ADSL").names()], 1)
+        similar = nearest(name, [*self.names(), *table_named(self.run, "ADSL").names()], 2)
+        similar = [other for other in similar if other != name]
         remedy = f"Did you mean {similar[0]}?" if similar else 'Define it, or put text in "quotes".'
         if len(reference.parts) > 1 and reference.parts[0] in self.run.makers:
             remedy = (

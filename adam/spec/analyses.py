@@ -41,7 +41,7 @@ class Selection(Model):
     """The PARAMCDs. Default: all that the selected records have."""
     where: Expression | None = None
     """A condition on the records."""
-    flag: str | None = None
+    analysis_flag: str | None = None
     """The flag that marks the analysed records, or `none`. Default: ANL01FL in findings."""
     by: str | None = None
     """The variable that forms the groups, or `none`. Default: TRTP, else TRTA, else TRT01P."""
@@ -63,7 +63,7 @@ class Values(Selection):
     variable: str = "AVAL"
     """The analysis variable."""
     time: list[str] | None = None
-    """The variables that name the time point. Default: ATPT if it is filled, else AVISIT."""
+    """The variables that name the time point. Default: ATPT or AVISIT, or if needed both."""
     timepoints: list[str] = []
     """The visits or time points. Default: all that the selected records have."""
 
@@ -95,7 +95,7 @@ class Comparison(Values):
 
     @model_validator(mode="after")
     def _one_criterion(self) -> Self:
-        if self.limits and self.better:
+        if "limits" in self.model_fields_set and self.limits and self.better:
             raise ValueError("give `limits` for equivalence or `better` for superiority, not both")
         if self.limits and not self.limits[0] < self.limits[1]:
             raise ValueError("`limits` must be the lower limit and then the upper")

@@ -83,7 +83,7 @@ class Selecting(Titled):
     """A condition on ADSL that narrows the population, and so each group's N."""
     where: Expression | None = None
     """A condition on the records."""
-    flag: str | None = None
+    analysis_flag: str | None = None
     """The flag that marks the records, or `none`. Default: ANL01FL in findings, unless listed."""
     parameters: list[str] = []
     """The PARAMCDs to use, in order. Default: all."""
@@ -153,8 +153,8 @@ class PopulationsTable(Grouped):
     """The flags to show, in order. Default: all but the display's `population`."""
     rows: list[Value] = Field(default=[Shown(value="SITEID")], min_length=1)
     """What forms the lines."""
-    percent: bool = False
-    """Add each count's percentage of its column."""
+    percent: Literal["population", "none"] = "none"
+    """Each count as a percentage of its column's total, or not."""
 
 
 class ByVisit(Grouped):

@@ -50,6 +50,11 @@ class Baseline(Model):
     after: Expression | None = None
     """The records that get a change from baseline. Default: those that fail `where`."""
 
+    @property
+    def keys(self) -> list[str]:
+        """`by`, with a time point given by its number."""
+        return ["ATPTN" if name == "ATPT" else name for name in self.by]
+
 
 class Locf(Model):
     """A twin dataset in which an empty analysis visit gets the last observation."""

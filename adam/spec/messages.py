@@ -8,7 +8,7 @@ from typing import Any
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
-from adam.spec.reader import Source
+from adam.spec.reader import Place, Source
 from sdtm_in.findings import Finding, nearest
 
 _QUOTE_IT = "Inside { } or [ ] a comma ends the value: put 'single quotes' around the whole of it."
@@ -40,10 +40,7 @@ def _describe(details: ErrorDetails, source: Source, root: type[BaseModel]) -> F
     elif details["type"] == "missing":
         message, remedy = "This key is required.", "Add it."
     elif given is None:
-        message, remedy = (
-            "This key has no value.",
-            "Give it one ({} for all defaults), or remove it.",
-        )
+        return describe_blank(at, source)
     elif details["type"] in ("literal_error", "union_tag_invalid"):
         context = details.get("ctx", {})
         choices = re.findall("'([^']*)'", context.get("expected") or context["expected_tags"])
@@ -52,16 +49,28 @@ def _describe(details: ErrorDetails, source: Source, root: type[BaseModel]) -> F
         message = f"{typed} is not one of {', '.join(choices)}."
         remedy = f"Did you mean {similar[0]}?" if similar else ""
     elif details["type"] in ("model_type", "dict_type", "model_attributes_type"):
-        message = "Keys with values are expected here."
+        message, remedy = "Keys with values are expected here.", "For all defaults, write {}."
     elif isinstance(given, str) and given.count("(") > given.count(")"):
         remedy = _QUOTE_IT
-    path = ".".join(str(key + 1 if isinstance(key, int) else key) for key in at if key != "[key]")
-    return Finding(
-        "study-file", "error", f"{path}: {message}" if path else message, remedy, source.locate(*at)
-    )
+    return _finding(at, message, remedy, source)
 
 
-def _keys_at(annotation: Any, at: tuple[str | int, ...]) -> list[str]:
+def describe_blank(at: Place, source: Source) -> Finding:
+    remedy = "Give it one ({} for all defaults), or remove it."
+    return _finding(at, "This key has no value.", remedy, source)
+
+
+def _finding(at: Place, message: str, remedy: str, source: Source) -> Finding:
+    written: Place = ()
+    for key in at:  # pydantic adds the tag of a union, and "[key]", which the user did not write
+        if (*written, key) in source.lines or (key == at[-1] and key != "[key]"):
+            written = (*written, key)
+    path = ".".join(str(key + 1 if isinstance(key, int) else key) for key in written)
+    message = f"{path}: {message}" if path else message
+    return Finding("study-file", "error", message, remedy, source.locate(*at))
+
+
+def _keys_at(annotation: Any, at: Place) -> list[str]:
     """List the keys of the model that the path `at` leads to."""
     options = list(_alternatives(annotation))
     models = [o for o in options if isinstance(o, type) and issubclass(o, BaseModel)]

@@ -11,7 +11,7 @@ from adam.spec.variables import DatasetSpec
 class Imputation(Model):
     """How a partial date is completed. The result never leaves what was recorded."""
 
-    to: Literal["first", "last"] | None = None
+    pick: Literal["first", "last"] | None = None
     """The first or the last moment possible. Default: first for a start, last for an end."""
     up_to: Literal["time", "day", "month", "year"] = "month"
     """The largest part to impute. A missing year can come only from a floor or a cap."""
@@ -19,8 +19,8 @@ class Imputation(Model):
     """With `first`: the earliest of these dates that lies within the partial date is taken."""
     cap: list[Expression] = []
     """With `last`: likewise. A floor after a cap is a finding, and no date is imputed."""
-    heed_end: bool = True
-    """Whether an imputed start is kept from passing the record's own end."""
+    keep_order: bool = True
+    """Whether imputing must keep the record's start at or before its end."""
 
 
 class Worsening(Model):

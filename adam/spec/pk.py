@@ -42,6 +42,13 @@ class Blq(Model):
     """After the last quantified sample."""
 
 
+class PkBaseline(Model):
+    """A profile's baseline."""
+
+    pick: Literal["mean", "last"] = "mean"
+    """The mean of the samples up to the start, in a record of its own, or the last of them."""
+
+
 class SampleExclusion(Model):
     """Leaves samples out of the baseline and the parameters. They stay in ADPC, flagged."""
 
@@ -54,6 +61,8 @@ class SampleExclusion(Model):
 class Nca(DatasetSpec):
     """ADPP, by non-compartmental analysis of each dosed period's profile."""
 
+    where: Expression | None = None
+    """The subjects or periods to analyse, as a condition on DOSES. Default: all."""
     parameters: list[PkCode] = Field(min_length=1)
     """CDISC's codes of the parameters wanted."""
     auc: Literal["linear", "linear_up_log_down"] = "linear"
@@ -75,8 +84,8 @@ class Pk(DatasetSpec):
     """The period's first dose, or the latest one strictly before the sample."""
     start: Expression = "0"
     """The planned hour at which a profile starts; samples up to then give its baseline."""
-    baseline: Literal["mean", "last"] = "mean"
-    """The mean of those samples, in a record of its own, or the last of them."""
+    baseline: PkBaseline = PkBaseline()
+    """How those samples give the baseline."""
     blq: Blq = Blq()
     """What to do with results below the limit of quantitation."""
     exclude: list[SampleExclusion] = []

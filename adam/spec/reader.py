@@ -2,7 +2,7 @@
 
 import codecs
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -24,6 +24,7 @@ class _Node:
     where: str
     size: int = 1
     depth: int = 1
+    blank: bool = False  # nothing was written, not even null
 
 
 @dataclass
@@ -33,6 +34,7 @@ class Source:
     files: list[Path]
     data: dict[str, Any] = field(default_factory=dict)
     lines: dict[Place, str] = field(default_factory=dict)
+    blanks: list[Place] = field(default_factory=list)  # keys without a value
 
     def locate(self, *at: str | int) -> str:
         """Return "file:line" of a place, or of the nearest one around it that was written."""
@@ -45,7 +47,7 @@ class Source:
 
 def read(path: Path) -> Source:
     source = Source([])
-    source.data = _plain(_with_includes(path, str(path), source.files), (), source.lines)
+    source.data = _plain(_with_includes(path, str(path), source.files), (), source)
     return source
 
 
@@ -142,8 +144,8 @@ def _node(
             where, f"The YAML tag {event.tag} is not allowed.", "Remove it, or quote the value."
         )
     if isinstance(event, yaml.ScalarEvent):
-        is_empty = not event.style and event.value in ("", "~", "null")
-        node = _Node(None if is_empty else event.value, where)
+        is_null = not event.style and event.value in ("", "~", "null")
+        node = _Node(None if is_null else event.value, where, blank=is_null and not event.value)
     else:
         items: list[_Node] = []
         while level <= MAX_DEPTH and not isinstance(inner := next(events), yaml.CollectionEndEvent):
@@ -172,7 +174,7 @@ def _mapping(items: list[_Node]) -> dict[str, _Node]:
             message = f"{key.value} is already given at {own[key.value].where}."
             raise _refuse(key.where, message, "Keep one of them.")
         if key.value != "<<":
-            own[key.value] = _Node(node.value, key.where, node.size, node.depth)
+            own[key.value] = replace(node, where=key.where)
             continue
         for other in node.value if isinstance(node.value, list) else [node]:
             if not isinstance(other.value, dict):
@@ -181,11 +183,13 @@ def _mapping(items: list[_Node]) -> dict[str, _Node]:
     return merged | own
 
 
-def _plain(node: _Node, at: Place, lines: dict[Place, str]) -> Any:
+def _plain(node: _Node, at: Place, source: Source) -> Any:
     if at:
-        lines[at] = node.where
+        source.lines[at] = node.where
+    if node.blank:
+        source.blanks.append(at)
     if isinstance(node.value, dict):
-        return {key: _plain(item, (*at, key), lines) for key, item in node.value.items()}
+        return {key: _plain(item, (*at, key), source) for key, item in node.value.items()}
     if isinstance(node.value, list):
-        return [_plain(item, (*at, index), lines) for index, item in enumerate(node.value)]
+        return [_plain(item, (*at, index), source) for index, item in enumerate(node.value)]
     return node.value

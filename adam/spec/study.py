@@ -11,7 +11,7 @@ from adam.spec.base import Model, Name
 from adam.spec.design import Dosing, Period, Treatments
 from adam.spec.displays import Display
 from adam.spec.findings import Findings
-from adam.spec.messages import describe_errors
+from adam.spec.messages import describe_blank, describe_errors
 from adam.spec.occurrences import Occurrences
 from adam.spec.package import Acceptance, Guide, Input, Output, StudyInfo
 from adam.spec.pk import Pk
@@ -77,7 +77,11 @@ class StudySpec(Model):
                 raise ValueError(
                     f"{name} is no ADaM dataset name: AD and at most 6 more letters or digits."
                 )
-        names = [*adam, *self.summaries, *(s.locf for s in self.summaries.values() if s.locf)]
+        names = [
+            *adam,
+            *self.summaries,
+            *(s.locf.dataset for s in self.summaries.values() if s.locf),
+        ]
         for name in names:
             if names.count(name) > 1 or name in ("DOSES", "EXPOSURE"):
                 raise ValueError(f"The dataset name {name} is already taken.")
@@ -98,6 +102,9 @@ def load_spec(path: Path) -> tuple[StudySpec, reader.Source]:
     """Read and check a study file, reporting all its errors at once."""
     source = reader.read(path)
     try:
-        return StudySpec.model_validate(source.data), source
+        spec = StudySpec.model_validate(source.data)
     except ValidationError as error:
         raise InputError(*describe_errors(error, source, StudySpec)) from None
+    if source.blanks:  # `locf:` alone would otherwise quietly mean no LOCF
+        raise InputError(*(describe_blank(at, source) for at in source.blanks))
+    return spec, source

@@ -134,6 +134,13 @@ class PopulationSpec(Model):
         return self
 
 
+class SummaryLocf(Model):
+    """A summary's twin with LOCF."""
+
+    dataset: Name
+    """Its name."""
+
+
 class Summary(DatasetSpec):
     """One of OGD's summary datasets, with the columns and codes of the product's guidance."""
 
@@ -141,7 +148,11 @@ class Summary(DatasetSpec):
     """The findings dataset whose parameters the variables can name."""
     per: Literal["subject", "visit"] = "subject"
     """A line for each subject, or for each subject and analysis visit with a record."""
-    locf: Name | None = None
-    """The name of its twin, made by the same rules from the findings with LOCF."""
+    where: Expression | None = None
+    """The subjects, or visits, that get a line. Default: all."""
+    keep: list[Name] = []
+    """The variables to copy from ADSL, or from the visit's latest observed record."""
+    locf: SummaryLocf | None = None
+    """Also make a twin, by the same rules, from the findings with LOCF."""
     keys: list[Name] = []
     """The variables that identify a line. Default: the subject's identifier, and the visit."""

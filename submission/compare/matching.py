@@ -10,14 +10,8 @@ from adam.standards import name_pattern
 from submission.compare.columns import Column
 
 # In each entry, the first name that the datasets have is a key.
-_FINDING_KEYS = (
-    "PARAMCD PARAM",
-    "BASETYPE",
-    "APERIOD",
-    "AVISIT AVISITN",
-    "ATPT ATPTN",
-    "DTYPE",
-)
+_OCCASION_KEYS = ("APERIOD", "AVISIT AVISITN", "ATPT ATPTN")
+_FINDING_KEYS = ("PARAMCD PARAM", "BASETYPE", *_OCCASION_KEYS, "DTYPE")
 _OTHER_KEYS = ("TSPARMCD", "TSSEQ", "IDVAR", "IDVARVAL", "QNAM", "VISITNUM")
 _TIE_BREAKERS = "SRCSEQ --SEQ ADTM ADT ASTDTM ASTDT VISITNUM ASEQ"
 
@@ -47,7 +41,8 @@ def structural_keys(dataset: str, names: Sequence[str]) -> tuple[str, ...]:
         return (*subject, *sequence)
     if first("SRCSEQ"):
         return (*subject, *first("SRCDOM"), "SRCSEQ")
-    return (*subject, *(key for key in _OTHER_KEYS if key in names))
+    visit = (key for choices in _OCCASION_KEYS for key in first(choices))
+    return (*subject, *visit, *(key for key in _OTHER_KEYS if key in names))
 
 
 def _named(families: str, names: Sequence[str]) -> list[str]:

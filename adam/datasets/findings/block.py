@@ -171,7 +171,8 @@ class Block:
         elif len(candidates) == 1:
             why = "the only record"
         else:
-            why = _why_chosen(window, rows["tied"][winner], rows["same_moment"][winner])
+            same_moment = sum(rows["moment"][r] == rows["moment"][winner] for r in candidates) > 1
+            why = _why_chosen(window, rows["tied"][winner], same_moment)
         return self._contest(
             f"{rows['AVISIT'][row]}: {why}",
             candidates,

@@ -85,16 +85,13 @@ def derive(
         if parameter.where
         else None
     )
-    wanted = where.values.true if where else ~rows["before_treatment"] | (not parameter.flag)
+    early = rows["before_treatment"] | rows["precedes_baseline"]
+    wanted = where.values.true if where else ~early | (not parameter.flag)
     traces = [result, where] if where else [result]
     made = wanted & ~result.values.missing
 
     def absent(subject: int) -> Steps:
-        failed = [
-            r
-            for r in occasions.by_subject.of(subject)
-            if not made[r] and not rows["before_treatment"][r]
-        ]
+        failed = [r for r in occasions.by_subject.of(subject) if not made[r] and not early[r]]
         when = occasions.column("ADT").values
         return tuple(
             Step("note", f"No record was derived on {when.show(r)}", children=steps_of(traces, r))

@@ -45,7 +45,7 @@ class Found:
 
 
 def report_records(block: Block, code: str, rows: Array, message: str) -> None:
-    """Warn of records among which only their sequence numbers decided."""
+    """Warn of records among which the date did not decide."""
     run, source = block.recipe.run, block.rows["source_row"]
 
     def name(row: int) -> str:
@@ -55,7 +55,10 @@ def report_records(block: Block, code: str, rows: Array, message: str) -> None:
         )
         return f"{record}: {block.title(row)} = {block.result(row)}"
 
-    remedy = "Give them times, leave one out with `where`, or average them with `replicates`."
+    remedy = (
+        "If that is not meant, narrow `where`, average them with `replicates`, or give each "
+        "time point its baseline with `baseline.by`."
+    )
     file = block.domain.file_names if block.domain else ""
     records = tuple(map(name, rows[:EXAMPLES_SHOWN]))
     run.report(
@@ -70,13 +73,13 @@ def look_up(table: Table, found: Found, reference: Reference, dataset: str) -> C
     keys = dict(table.visit_keys)
     if reference.occasion:
         visit, *time_point = reference.occasion
-        _check_visit(found, visit)
+        _check_occasion(found, *reference.occasion)
         wanted = own & rows["analysed"] & (rows["AVISIT"] == visit)
         wanted &= rows["ATPT"] == time_point[0] if time_point else True
         keys = {}
     elif reference.parts[-1] in BASELINE_FIELDS:
         wanted = own & rows["is_baseline"]
-        by = {"ATPTN" if name == "ATPT" else name for name in found.block.recipe.spec.baseline.by}
+        by = found.block.recipe.spec.baseline.keys
         keys = {name: key for name, key in keys.items() if name in by}
     elif keys:
         wanted = own & rows["analysed"]
@@ -86,27 +89,25 @@ def look_up(table: Table, found: Found, reference: Reference, dataset: str) -> C
             f'Say which, as in {code}["VISIT"] or {code}.BASE.',
         )
     candidates = np.flatnonzero(wanted)
-    asking, offered = groups.joint_ids(
-        [table.subject, *keys.values()], [rows[name][candidates] for name in ("subject", *keys)]
-    )
-    if len(np.unique(offered)) < len(offered):
+    offered = [rows[name][candidates] for name in ("subject", *keys)]
+    if groups.group_count(groups.group_ids(*offered)) < len(candidates):
         raise ExpressionError(
             f"A subject has several such records of {code}, for different periods or time points.",
             f'Write {code}["VISIT", "TIME POINT"], or only({dataset}, AVAL, condition).',
         )
-    row_of = np.full(len(asking) + len(offered), -1)
-    row_of[offered] = candidates
-    return parameter_column(table, found, row_of[asking], reference, dataset)
+    found_rows = groups.take(candidates, groups.match([table.subject, *keys.values()], offered))
+    return parameter_column(table, found, found_rows, reference, dataset)
 
 
-def _check_visit(found: Found, visit: str) -> None:
-    windows = [window.visit for window in found.block.recipe.spec.windows]
-    visits = [BASELINE_VISIT, *windows] if windows else sorted(set(found.block.rows["AVISIT"]))
-    if visits and visit not in visits:
-        similar = nearest(visit, visits, 1) or visits
-        raise ExpressionError(
-            f'{found.info.code} has no visit "{visit}".', f"Use {', '.join(similar)}."
-        )
+def _check_occasion(found: Found, visit: str, time_point: str = "") -> None:
+    rows, windows = found.block.rows, [window.visit for window in found.block.recipe.spec.windows]
+    for name, what, known in (
+        (visit, "visit", [BASELINE_VISIT, *windows] if windows else sorted(set(rows["AVISIT"]))),
+        (time_point, "time point", sorted(set(rows["ATPT"])) if time_point else []),
+    ):
+        if known and name not in known:
+            similar = ", ".join(nearest(name, known, 1) or known) or "none"
+            raise ExpressionError(f'{found.info.code} has no {what} "{name}".', f"Use {similar}.")
 
 
 def parameter_column(

@@ -118,18 +118,16 @@ class Pipeline:
             notes["DTYPE baseline"] = Note(
                 "AVERAGE, where ABLFL is Y: the mean that is the baseline."
             )
-        by = ["ATPTN" if name == "ATPT" else name for name in spec.baseline.by]
-        rows = baseline.derive_baseline(rows, spec.baseline.pick, by)
+        rows = baseline.derive_baseline(rows, spec.baseline.pick, spec.baseline.keys)
+        rows = baseline.derive_precedence(rows)
         rows = windows.derive_analysed(
             windows.derive_analysis_visit(rows, bool(spec.windows)), spec.windows
         )
         block = block.with_rows(rows, **notes)
-        undecided = np.flatnonzero(rows["same_moment"] | rows["baseline_same_moment"])
+        undecided = np.flatnonzero(rows["same_date"] | rows["baseline_same_date"])
         if len(undecided):
-            message = (
-                "These results differ, and only their sequence numbers decide which one is used."
-            )
-            report_records(block, "same-moment", undecided, message)
+            message = "These results of one date differ; their time or sequence number decides."
+            report_records(block, "same-date", undecided, message)
         return block
 
     def _is_per_visit(self, code: str) -> bool:
@@ -199,7 +197,12 @@ class Pipeline:
         )
         index = [window.visit for window in self.spec.windows].index(case.visit)
         rows = locf.derive_worst_case(
-            block.rows, cases, index, self.spec.windows[index], self.spec.visit_numbers[index]
+            block.rows,
+            cases,
+            index,
+            self.spec.windows[index],
+            self.spec.visit_numbers[index],
+            self.spec.baseline.keys,
         )
         method = (
             f"if {when.words}, {info.code} at {case.visit} is {case.value}, in a record that is "

@@ -146,7 +146,9 @@ def _add_occasions(block: Block, readings: Readings) -> Block:
 def _add_eligibility(block: Block, readings: Readings) -> Block:
     """Say which readings can be the baseline, get a change from it, or be carried forward."""
     spec, notes = block.recipe.spec, {}
-    rows = block.rows.assign(before_treatment=False, after_baseline=True, can_carry=True)
+    rows = block.rows.assign(
+        before_treatment=False, precedes_baseline=False, after_baseline=True, can_carry=True
+    )
     if (baseline := spec.baseline).pick != "none":
         before = readings.test(baseline.where, "baseline", "where")
         after = readings.test(baseline.after, "baseline", "after") if baseline.after else None

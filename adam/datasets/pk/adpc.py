@@ -88,14 +88,17 @@ def _measured(recipe: Recipe, spec: Pk, code: str) -> Series:
     )
     block = apply_blq(apply_exclusion_rules(block.with_rows(rows), samples, spec), samples, spec)
     block = exclude_unusable(block, samples, analyte.profile)
-    check_profiles(block, samples)
+    check_profiles(block, samples, stop_off_schedule=spec.nca is not None)
 
-    rows = baseline.derive_change(baseline.derive_baseline(block.rows, spec.baseline, ["APERIOD"]))
+    rows = baseline.derive_change(
+        baseline.derive_baseline(block.rows, spec.baseline.pick, ["APERIOD"])
+    )
     rows = rows.assign(
         AVISIT=rows["visit"], AVISITN=rows["visit_number"], analysed=rows["DTYPE"] == ""
     )
     rule = (
-        f"the {spec.baseline} of the results planned at or before hour {wording.bracketed(start)}"
+        f"the {spec.baseline.pick} of the results planned at or before hour "
+        f"{wording.bracketed(start)}"
     )
     method = f"For each subject, analyte and period, the baseline is {rule}."
     notes = {

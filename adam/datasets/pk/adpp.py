@@ -108,12 +108,8 @@ def _analyse(series: Series, spec: Nca) -> Block:
     profiles, samples = _dosed_periods(measured, spec), series.block.rows
 
     def profile_of(rows: Rows) -> groups.Array:
-        own, theirs = groups.joint_ids(
-            [profiles["subject"], profiles["APERIOD"]], [rows["subject"], rows["APERIOD"]]
-        )
-        position = np.full(len(own) + len(theirs), -1)
-        position[own] = np.arange(len(own))
-        return position[theirs]
+        keys = ("subject", "APERIOD")
+        return groups.match([rows[key] for key in keys], [profiles[key] for key in keys])
 
     of_measured = profile_of(measured.rows)
     example = groups.last_in_group(

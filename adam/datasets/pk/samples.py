@@ -17,6 +17,7 @@ from adam.metadata import Step
 from adam.spec.pk import Pk
 from sdtm_in.findings import InputError
 
+_NOTABLE_HOURS, _IMPLAUSIBLE_HOURS = 1, 12
 _PLACES = ("before the first quantified sample", "between quantified samples", "after the last")
 _BLQ_WORDS = {
     "zero": "is 0",
@@ -46,6 +47,9 @@ def apply_blq(block: Block, samples: Readings, spec: Pk) -> Block:
     value = np.select(
         [policy == "reported", policy == "half"], [rows["AVAL"], limit.values.data / 2], 0.0
     )
+    if (unlimited := (policy == "half") & limit.values.missing).any():
+        message, remedy = "Half the limit is wanted, but these have no limit.", "Complete --LLOQ."
+        raise InputError(samples.finding("limit-unknown", "error", unlimited, message, remedy))
     samples.warn(
         "result-not-numeric",
         np.isnan(value) & ~below & ~samples.column(collected).values.missing,
@@ -143,7 +147,7 @@ def exclude_unusable(block: Block, samples: Readings, is_profile: bool) -> Block
     return block.with_rows(rows.assign(NCA1XRS=reasons, usable=reasons == ""))
 
 
-def check_profiles(block: Block, samples: Readings) -> None:
+def check_profiles(block: Block, samples: Readings, stop_off_schedule: bool) -> None:
     """Stop at samples through which no curve can be drawn."""
     rows = block.rows
     points = rows["usable"] & rows["after_baseline"]
@@ -154,7 +158,23 @@ def check_profiles(block: Block, samples: Readings) -> None:
     ):
         ids, count = rows.group("subject", "APERIOD", time)
         repeated |= among & (np.bincount(ids[among], minlength=count)[ids] > 1)
+    off, planned = np.abs(rows["elapsed"] - rows["planned"]) * points, np.abs(rows["planned"])
+    showing = [samples.column(name) for name in ("ADTM", "NRRLT", "ARRLT", "AVAL")]
+    late_baseline = (
+        rows["usable"] & rows["before_treatment"] & (rows["elapsed"] > 1.1 * rows["start"])
+    )
+    samples.warn(
+        "sample-off-schedule",
+        (off > np.maximum(_NOTABLE_HOURS, planned / 4)) | late_baseline,
+        "These samples were drawn far from their planned time, or too late to be a baseline.",
+        "They are used as they are. Check their times, or leave them out with `pk.exclude`.",
+        showing=showing,
+    )
     faults = {
+        "sample-off-schedule": (
+            (off > np.maximum(_IMPLAUSIBLE_HOURS, planned)) & stop_off_schedule,
+            "These samples' planned times cannot count from the period's first dose.",
+        ),
         "negative-concentration": (
             ~rows["ruled_out"] & (rows["AVAL"] < 0),
             "A concentration cannot be negative.",
@@ -168,8 +188,10 @@ def check_profiles(block: Block, samples: Readings) -> None:
             "These samples are planned after the start of their profile, but were drawn by then.",
         ),
     }
-    remedy = "Correct the data, or leave the samples out with a rule under `pk.exclude`."
-    showing = [samples.column(name) for name in ("ADTM", "NRRLT", "AVAL")]
+    remedy = (
+        "Correct the data, or leave the samples out with `pk.exclude`. Samples that follow "
+        "another dose need a period of their own."
+    )
     problems = [
         samples.finding(
             code, "error", mask, message, remedy, showing=showing, variable=block.parameters[0].code

@@ -108,7 +108,7 @@ pk:
     XANUR: {label: Xanomeline in Urine, where: PCSPEC == "URINE", profile: false}
   nominal: PCTPTNUM
   reference_dose: previous
-  baseline: last
+  baseline: {pick: last}
   blq: {before: reported, inside: reported, after: reported}
 
 occurrences:

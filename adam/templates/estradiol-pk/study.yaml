@@ -37,7 +37,7 @@ populations:
 pk:
   analytes:
     E2: {label: Estradiol, corrected: E2B}
-  baseline: mean  # of the samples at -1, -0.5 and 0 hours
+  baseline: {pick: mean}  # of the samples at -1, -0.5 and 0 hours
   blq: {before: zero, inside: omit, after: zero}
   # predose_limit: 0.05  # FDA's usual rule; it does not suit a substance that the body makes
   nca:
@@ -46,5 +46,5 @@ pk:
 
 occurrences:
   ADAE:  # an event belongs to the last dose at or before its onset, however long ago
-    start: {up_to: month, floor: [TR01SDTM, TR02SDTM], heed_end: false}
+    start: {up_to: month, floor: [TR01SDTM, TR02SDTM], keep_order: false}
     emergent: {since: TRTSDTM, dates: imputed}

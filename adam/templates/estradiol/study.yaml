@@ -180,7 +180,7 @@ occurrences:
 summaries:
   SUMMARY:
     from: ADEFF
-    locf: SUMLOCF
+    locf: {dataset: SUMLOCF}
     where: RANDFL == "Y"
     keep: [STUDYID, SUBJID, SITEID, AGE, AGEU, SEX]
     variables:

@@ -24,7 +24,7 @@ displays:
     kind: populations
     population: RANDFL
     total: Total
-    percent: true
+    percent: population
 
   14.1.3.1: &baseline  # 7.3
     title: Demographic and Baseline Characteristics

@@ -148,7 +148,7 @@ occurrences:
 summaries:
   SUMMARY:
     from: ADEFF
-    locf: SUMLOCF
+    locf: {dataset: SUMLOCF}
     where: RANDFL == "Y"
     keep: [STUDYID, SUBJID, SITEID, AGE, AGEU, SEX, RACE, STUDYEYE]
     variables:
@@ -165,7 +165,7 @@ summaries:
       MITT: {label: Modified ITT Population Inclusion, value: MITTFL}
       MITT_RS: {label: Reason for Exclusion from Modified ITT, value: MITTRC}
       SAFETY: {label: Safety Population Inclusion, value: SAFFL}
-      SAFE_RS: {label: Reason for Exclusion from Safety, value: SAFRC}
+      SAFET_RS: {label: Reason for Exclusion from Safety, value: SAFRC}
       CELLS_B: {label: Baseline Aqueous Cells, value: CELLS.BASE}
       FLARE_B: {label: Baseline Aqueous Flare, value: FLARE.BASE}
       PAIN_B: {label: Baseline Ocular Pain, value: PAIN.BASE}
@@ -179,7 +179,7 @@ summaries:
   VISITS:
     from: ADEFF
     per: visit
-    locf: VISLOCF
+    locf: {dataset: VISLOCF}
     where: RANDFL == "Y"
     keep: [STUDYID, SUBJID, SITEID, AVISITN, AVISIT, ADT]
     variables:

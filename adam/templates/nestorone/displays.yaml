@@ -221,7 +221,7 @@ displays:
   16.2.1.1:
     <<: *listing
     title: Subject Disposition
-    population:
+    population: null
     columns:
       - SEX
       - {value: DM.RFICDTC, label: Informed Consent}
@@ -296,7 +296,7 @@ displays:
   16.2.7.1:
     <<: *events
     title: Adverse Events
-    where:
+    where: null
 
   16.2.9.1:
     <<: *listing

@@ -50,7 +50,7 @@ pk:
       where: PCTESTCD == "NES" and PCSPEC == "STRATUM CORNEUM"
       profile: false
   start: 2 if SEX == "F" else 0  # DECIDED: a woman's profile starts at skin contact
-  baseline: mean
+  baseline: {pick: mean}
   blq: {before: zero, inside: omit, after: zero}  # DECIDED
   # predose_limit: 0.05  # FDA's usual rule; it does not suit a substance that the body makes
   nca:
@@ -64,5 +64,5 @@ findings:
 
 occurrences:
   ADAE:  # DECIDED: an event belongs to the last dose at or before its onset, however long ago
-    start: {up_to: month, floor: [TR01SDTM, TR02SDTM, TR03SDTM], heed_end: false}
+    start: {up_to: month, floor: [TR01SDTM, TR02SDTM, TR03SDTM], keep_order: false}
     emergent: {since: TRTSDTM, dates: imputed}

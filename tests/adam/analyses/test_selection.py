@@ -23,7 +23,7 @@ FOUR = {"TRTP": list("TTRR"), "AVAL": [1, 0, 1, 0]}
         ("dataset: ADEFF, variable: AVL", "variable", "AVAL"),
         ("dataset: ADEFF, by: TRT", "by", "TRTP"),
         ("dataset: ADEFF, by: none", "by", "two values"),
-        ("dataset: ADEFF, flag: ANL1FL", "flag", "ANL01FL"),
+        ("dataset: ADEFF, analysis_flag: ANL1FL", "analysis_flag", "ANL01FL"),
         ("dataset: ADEFF, compare: [T / R]", "compare.0", "T - R"),
         ("dataset: ADEFF, test: cmh, strata: TRT01", "strata", "TRT01P"),
         ("dataset: ADEFF, requires: a", "requires", "remove"),
@@ -74,7 +74,7 @@ def test_two_analysed_records_are_an_error(analyse, kind):
     assert (finding.code, finding.records) == ("analysis-repeated-records", ("1, X, End",))
 
 
-@pytest.mark.parametrize(("flag", "n"), [("", 1), ("flag: none", 2)])
+@pytest.mark.parametrize(("flag", "n"), [("", 1), ("analysis_flag: none", 2)])
 def test_only_flagged_records_are_read(analyse, numbers, flag, n):
     adeff = FOUR | {"ANL01FL": ["Y", "", "Y", "Y"]}
     assert numbers(analyse(f"a: {{kind: summary, dataset: ADEFF, {flag}}}", adeff), "T")["n"] == n

@@ -249,7 +249,7 @@ def test_mixed_units_stop_the_build_and_name_the_odd_record(refused):
 def test_a_choice_by_sequence_number_alone_is_a_finding(make, cells):
     study = make(WEEKS, LB=lab((1, "X", 56, 1), (1, "X", 56, 2)))
     assert cells(analysed(study["ADLB"]), "AVAL") == [2]
-    assert [(finding.code, finding.count) for finding in study.findings] == [("same-moment", 2)]
+    assert [(finding.code, finding.count) for finding in study.findings] == [("same-date", 2)]
 
 
 def test_text_in_a_numeric_parameter_is_kept_and_reported(make, cells):
@@ -268,13 +268,13 @@ def test_summaries_by_subject_and_by_visit_without_and_with_locf(make, cells):
     summaries:
       ONE:
         from: ADLB
-        locf: ONELOCF
+        locf: {{dataset: ONELOCF}}
         keep: [SUBJID]
         variables: {{X16: {{label: x, value: 'X["Week 16"]'}}}}
       EACH:
         from: ADLB
         per: visit
-        locf: EACHLOCF
+        locf: {{dataset: EACHLOCF}}
         keep: [SUBJID, AVISITN, ADY]
         variables: {{X: {{label: x, value: X}}}}"""
     study = make(spec, LB=lab((1, "X", 1, 1), (1, "X", 56, 2), (2, "X", 112, 3)))
@@ -297,3 +297,63 @@ def test_a_formula_on_a_carried_baseline_is_no_baseline(make, cells):
         ("Week 8", 8, "", "LOCF", 0),
         ("Week 16", 8, "", "LOCF", 0),
     ]
+
+
+def test_a_record_earlier_than_the_baseline_is_neither_changed_nor_carried(make, cells):
+    spec = f"{WEEKS}        locf: {{}}\n        baseline: {{where: VISITNUM == 1}}"
+    frame = make(spec, LB=lab((1, "X", -9, 2), (1, "X", 1, 5)))["ADLBLCF"]
+    assert cells(frame, "ADY", "CHG", "DTYPE") == [(-9, None, ""), (1, None, "")]
+
+
+CLOCK = """
+    USUBJID | OETESTCD | OETPT | OETPTNUM | VISITNUM | OEDTC            | OESTRESN | OEEVAL
+    1       | IOP      | 8 AM  | 8        | 1        | 2020-03-19T08:00 | 24       | A
+    1       | IOP      | 4 PM  | 16       | 1        | 2020-03-19T16:00 | 22       | A
+    1       | IOP      | 8 AM  | 8        | 2        | 2020-04-02T08:00 | 18       | B
+    1       | IOP      | 4 PM  | 16       | 2        | 2020-04-02T16:00 | 17       | B
+"""
+PRESSURE = """
+    findings:
+      ADOE:
+        windows: [{visit: Day 14, from: 2}]
+        baseline: {by: [%s]}
+        parameters: {IOP: {%s}}
+"""
+
+
+def test_a_worst_case_is_given_at_each_time_point(make, cells):
+    spec = PRESSURE % ("ATPT", "worst_case: {when: AGE > 1, value: 30, visit: Day 14}")
+    frame = analysed(make(spec, OE=CLOCK)["ADOE"], "Day 14")
+    assert cells(frame, "ATPT", "DTYPE", "CHG") == [("8 AM", "WC", 6), ("4 PM", "WC", 8)]
+
+
+def test_one_baseline_for_several_time_points_is_a_finding(make):
+    assert [finding.code for finding in make(PRESSURE % ("", ""), OE=CLOCK).findings] == [
+        "same-date"
+    ]
+
+
+def test_a_mistyped_time_point_is_an_error(refused):
+    spec = (
+        PRESSURE % ("ATPT", "")
+        + """    adsl: {variables: {X: {label: x, value: 'ADOE.IOP["Day 14", "8AM"]'}}}"""
+    )
+    assert "Use 8 AM" in refused(spec, OE=CLOCK)
+
+
+def test_visits_by_time_points_in_a_summary_and_an_analysis(make, cells):
+    spec = (
+        PRESSURE % ("ATPT", "")
+        + """    summaries:
+      EACH:
+        from: ADOE
+        per: visit
+        keep: [SUBJID, VISITNUM, ATPTN, OEEVAL]
+        keys: [SUBJID, VISITNUM, ATPTN]
+    analyses:
+      means: {kind: summary, dataset: ADOE, timepoints: [Day 14]}"""
+    )
+    study = make(spec, OE=CLOCK)
+    assert cells(study["EACH"], "VISITNUM", "OEEVAL") == [(1, "A"), (1, "A"), (2, "B"), (2, "B")]
+    means = study.results.frame.query("statistic == 'mean'")
+    assert cells(means, "timepoint", "value") == [("Day 14, 8 AM", 18), ("Day 14, 4 PM", 17)]

@@ -164,3 +164,12 @@ def test_an_imputed_date_stays_within_what_was_recorded(date, length, bound, to)
     assert result.isoformat().startswith(recorded)
     assert imputed.date_flag[0] == {4: "M", 7: "D", 10: ""}[length]
     assert (result == bound) == bound.isoformat().startswith(recorded)
+
+
+def test_an_end_is_not_imputed_before_the_start(make, cells):
+    ae = events(("2020-08", "2020"), ("2020-03-01", "2020"))
+    frame = make(adae("start: {}, end: {cap: [TRTSDT + 5]}"), AE=ae)["ADAE"]
+    assert cells(frame, "ASTDT", "AENDT") == [
+        ("2020-08-01", "2020-12-31"),
+        ("2020-03-01", "2020-03-25"),
+    ]

@@ -96,7 +96,7 @@ def test_an_excluded_sample_stays_in_the_data(make, cells):
 def test_the_reference_dose_can_be_the_previous_one(make, cells):
     ex = "USUBJID|EXTRT|EXDOSFRQ|EXSTDTC|EXENDTC\n1|A|Q2H|2020-03-20T08:00|2020-03-20T10:00"
     frame = make(
-        "pk: {analytes: {X: {}}, reference_dose: previous, baseline: last}",
+        "pk: {analytes: {X: {}}, reference_dose: previous, baseline: {pick: last}}",
         EX=ex,
         PC=samples(0, 5, 4, 7),
     )["ADPC"]
@@ -114,6 +114,7 @@ def test_the_reference_dose_can_be_the_previous_one(make, cells):
         (samples(0, -1, 5), "cannot be negative"),
         (samples(0, 4, 5).replace("T10:00", "T09:00"), "several samples at one"),
         (samples(0, 4, 5).replace("PT2H", "PT1H"), "several samples at one"),
+        (samples(0, 4).replace("03-20T09", "03-26T09"), "cannot count from the period's first"),
         (samples(0, 4, 5).replace("4|ng/mL", "4|pg/mL"), "different units"),
     ],
 )
@@ -136,3 +137,15 @@ def test_a_sample_that_cannot_be_timed_is_named_and_flagged(make, ex, pc, code):
     (finding,) = (finding for finding in study.findings if finding.code == code)
     assert "USUBJID 1, PCSEQ 2" in finding.records
     assert study["ADPC"].query("PARAMCD == 'X' and PCSEQ == 2")["NCAXFL"].tolist() == ["Y"]
+
+
+@pytest.mark.parametrize(("drawn", "sample"), [("T08:00>T08:40", 1), ("T09:00>T11:00", 2)])
+def test_a_sample_drawn_off_schedule_is_named(make, drawn, sample):
+    study = make(pk(), EX=DOSE, PC=samples(0, 4).replace(*drawn.split(">")))
+    (finding,) = study.findings
+    assert (finding.code, f"PCSEQ {sample}" in finding.records[0]) == ("sample-off-schedule", True)
+
+
+def test_half_of_an_unknown_limit_is_an_error(refused):
+    pc = samples(0, 4, "<LLOQ")
+    assert "these have no limit" in refused(pk("blq: {after: half}"), EX=DOSE, PC=pc)

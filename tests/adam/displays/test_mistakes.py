@@ -32,7 +32,7 @@ KINDS = [
         ("kind: summary\ndataset: ADLB\nparameters: [ALTT]", "ALT"),
         ("kind: summary\ndataset: ADLB\ntimepoints: [end]", "End"),
         ("kind: summary\ndataset: ADLB\ntime: [AVISTI]", "AVISIT"),
-        ("kind: summary\ndataset: ADLB\nflag: ANL1FL", "ANL01FL"),
+        ("kind: summary\ndataset: ADLB\nanalysis_flag: ANL1FL", "ANL01FL"),
         ("kind: summary\ndataset: ADLB\ntime: []\ntest: cmh", "several values"),
         ("kind: summary\ndataset: LB", "analysis datasets only"),
         ("kind: summary\nvariables: [count(AE)]", "analysis datasets only"),

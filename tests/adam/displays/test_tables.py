@@ -101,7 +101,7 @@ def test_lines_repeat_for_each_period_or_pool_them(lines):
 
 def test_populations_by_site(lines):
     assert lines("kind: populations\ntotal: All") == ["01|3|2|1|3", "02|5|2|1|3", "Total|8|4|2|6"]
-    assert lines("kind: populations\nby: none\nrows: [SITEID, SEX]\npercent: true")[:2] == [
+    assert lines("kind: populations\nby: none\nrows: [SITEID, SEX]\npercent: population")[:2] == [
         "01|Female|2 (25.0%)|2 (33.3%)",
         "01|Male|1 (12.5%)|1 (16.7%)",
     ]

@@ -72,6 +72,10 @@ def test_the_keys_of_an_analysis_are_those_of_its_kind(error):
         ("spec: 1\nadsl: {variables: {TREATMENT1: ARM}}", "TREATMENT1 does not fit"),
         ("spec: 1\nadsl: {variables: {X: {value: ARM, label: " + "x" * 41 + "}}}", "this has 41"),
         ("spec: 1\nadsl: {variables: {X: {value: ARM, flag: ARM}}}", "exactly one"),
+        (
+            "spec: 1\nfindings:\n  ADLB:\n    locf:",
+            "study.yaml:4: findings.ADLB.locf: This key has no",
+        ),
         ("spec: 1\noccurrences:\n  ADAE:", "{} for all defaults"),
         ("spec: 1\nfindings: {LAB: {}}", "no ADaM dataset name"),
         ("spec: 1\nfindings: {ADLB: {}}\noccurrences: {ADLB: {}}", "already taken"),
