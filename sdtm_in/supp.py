@@ -100,11 +100,14 @@ def _comparable(parent: Source, variable: str, values: pa.Array) -> tuple[pa.Arr
 def _values(links: pd.DataFrame, length: int, supp: Source) -> pa.Array:
     records, qualifiers = links["record"].to_numpy(), links["qualifier"].to_numpy()
     rivals = np.zeros(len(supp), bool)
-    rivals[qualifiers[np.bincount(records, minlength=length)[records] > 1]] = True
-    message = "These qualifiers give one record two values of the same QNAM."
-    supp.report("input-repeated-key", "error", message, "Keep one of them.", "QVAL", rivals)
     chosen = np.full(length, -1)
     chosen[records] = qualifiers
+    # A record may be reached twice, by itself and by its group, as long as the values agree.
+    value = distinct(supp.columns["QVAL"])[1]
+    disputed = records[value[qualifiers] != value[chosen[records]]]
+    rivals[qualifiers[np.isin(records, disputed)]] = True
+    message = "These qualifiers give one record two values of the same QNAM."
+    supp.report("input-repeated-key", "error", message, "Keep one of them.", "QVAL", rivals)
     return supp.columns["QVAL"].take(pa.array(chosen, mask=chosen < 0)).fill_null("")
 
 

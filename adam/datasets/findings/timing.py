@@ -69,7 +69,11 @@ def _add_collected_visits(block: Block, readings: Readings) -> Block:
         readings, readings.domain.variable("VISITNUM") or "None", readings.at, "number"
     )
     unnumbered, named = number.values.missing, readings.optional("VISIT")
-    visit = named.values.data if named else "Visit " + to_text(number.values).data
+    visit = named.values.data if named else np.full(len(readings), "Visit", object)
+    method = "The collected visit; of several records in one, the last is analysed."
+    if (shared := _shares_its_name(readings) if named else ~unnumbered).any():
+        visit = np.where(shared, visit + " " + to_text(number.values).data, visit)
+        method += " Its number is added where the name alone does not tell it."
     readings.warn(
         "no-visit",
         unnumbered & block.rows["usable"],
@@ -82,12 +86,20 @@ def _add_collected_visits(block: Block, readings: Readings) -> Block:
         visit_number=number.values.data,
         occasion_date=np.where(unnumbered, block.rows["ADT"], np.nan),
     )
-    method = "The collected visit; of several records in one, the last is analysed."
     return block.with_rows(
         rows,
         AVISIT=Note(method, (named or number).sources),
         AVISITN=Note("The collected VISITNUM.", number.sources),
     )
+
+
+def _shares_its_name(readings: Readings) -> Array:
+    """Mark the readings whose VISIT, such as UNSCHEDULED, stands for several visit numbers."""
+    names = readings.domain.column("VISIT").values
+    numbers = readings.domain.column(readings.domain.variable("VISITNUM") or "VISIT").values
+    ids = groups.group_ids(names.key)
+    shared = groups.varies_in_group(ids, groups.group_count(ids), numbers.key, ~numbers.missing)
+    return shared[readings.source_rows]
 
 
 def _add_windows(block: Block, readings: Readings) -> Block:

@@ -54,6 +54,7 @@ pk:
   blq: {before: zero, inside: omit, after: zero}  # DECIDED
   # predose_limit: 0.05  # FDA's usual rule; it does not suit a substance that the body makes
   nca:
+    where: any(PC, PCSPEC == "SERUM", by=APERIOD)  # a partner's dose alone makes no profile
     parameters: [CMIN, CMAX, TMAX, TLST, AUCLST, CAVG, FLUCP]
     auc: linear  # DECIDED
 

@@ -55,7 +55,12 @@ def intervals(data: AdamData) -> Findings:
             continue
         copied = _reversed_at_source(data, start)
         code = "start-day-after-end" if start.endswith("DY") else "start-after-end"
-        yield from data.flag(code, reversed_ & ~copied, f"The start is after {end}.", start, end)
+        flags = data.named("ASTDTF ASTTMF") if start.startswith("AST") else []
+        imputed = np.any([data.filled(flag) for flag in flags], axis=0)
+        message = f"The start is after {end}."
+        yield from data.flag(code, reversed_ & ~copied & ~imputed, message, start, end)
+        message = f"The imputed start is after {end}."
+        yield from data.flag(code, reversed_ & ~copied & imputed, message, start, end, mild=True)
         message = f"The start is after {end}, as it is in the SDTM."
         yield from data.flag("source-start-after-end", reversed_ & copied, message, start, end)
 

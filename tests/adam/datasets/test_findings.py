@@ -357,3 +357,14 @@ def test_visits_by_time_points_in_a_summary_and_an_analysis(make, cells):
     assert cells(study["EACH"], "VISITNUM", "OEEVAL") == [(1, "A"), (1, "A"), (2, "B"), (2, "B")]
     means = study.results.frame.query("statistic == 'mean'")
     assert cells(means, "timepoint", "value") == [("Day 14, 8 AM", 18), ("Day 14, 4 PM", 17)]
+
+
+def test_visits_that_share_a_name_are_told_apart(make, cells):
+    lb = """
+        USUBJID | LBTESTCD | LBSTRESN | VISITNUM | VISIT       | LBDTC
+        1       | X        | 1        | 1        | SCREENING   | 2020-03-01
+        1       | X        | 2        | 1.1      | UNSCHEDULED | 2020-03-02
+        2       | X        | 3        | 2.1      | UNSCHEDULED | 2020-03-25
+    """
+    frame = make("findings: {ADLB: {}}", LB=lb)["ADLB"]
+    assert cells(frame, "AVISIT") == ["SCREENING", "UNSCHEDULED 1.1", "UNSCHEDULED 2.1"]

@@ -207,3 +207,16 @@ def test_a_faulty_hook_stops_the_build(refused, function, said):
     function.__name__ = "faulty"
     faulty = adam.hook(label="x", sources=[], method="x")(function)
     assert said in refused("adsl: {variables: {X: {hook: faulty}}}", hooks=[faulty])
+
+
+def test_a_record_can_be_qualified_both_by_itself_and_by_its_group(make, refused, cells):
+    ae = "USUBJID|AETERM|AEGRPID\n1|Rash|G\n1|Itch|G"
+    supp = """
+        USUBJID | RDOMAIN | IDVAR   | IDVARVAL | QNAM  | QLABEL | QVAL
+        1       | AE      | AEGRPID | G        | AEXFL | x      | Y
+        1       | AE      | %s      | %s       | AEXFL | x      | Y
+    """
+    study = make("occurrences: {ADAE: {}}", AE=ae, SUPPAE=supp % ("AESEQ", 1))
+    assert cells(study["ADAE"], "AEXFL") == ["Y", "Y"]
+    assert study.datasets["ADAE"].variables["AEXFL"].sources == ("SUPPAE.AEXFL",)
+    assert "input-repeated-key" in refused(AE=ae, SUPPAE=supp % ("AEGRPID", "G"))

@@ -49,6 +49,7 @@ DATA_BREAKS = {
     "22 error datetime-parts ATM": put(ADLB, "#ADTM | 1767225660 . . .", "#ATM | 61 . . ."),
     "23 error day-zero ASTDY": put(ADAE, "#ASTDY | 0 2"),
     "24 error start-after-end ASTDT": put(ADAE, "#AENDT | 20454 ."),
+    "24 warning start-after-end ASTDT": put(ADAE, "#AENDT | 20454 .", "ASTDTF | D ."),
     "24 error start-after-end TR01SDT": put(ADSL, "#TR01EDT | 20453 20454"),
     "24 warning source-start-after-end ASTDT": put(
         ADAE, "#AENDT | 20454 .", "AEENDTC | 2016-01-01 ."
