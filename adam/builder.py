@@ -44,6 +44,13 @@ def build(spec: str | Path, sdtm: str | Path | None = None, hooks: Iterable[Hook
 
     Raises InputError, with all the problems found, if the study file or the data cannot be used.
     """
+    return build_part(spec, sdtm, hooks, "")
+
+
+def build_part(
+    spec: str | Path, sdtm: str | Path | None, hooks: Iterable[Hook], wanted: str
+) -> Study:
+    """Derive ADSL and the dataset `wanted`, with only what they need; without such a one, all."""
     study_spec, source = load_spec(Path(spec))
     given = study_spec.input
     options = sdtm_in.ReadOptions(given.encoding, given.date_order, given.decimal)
@@ -52,19 +59,15 @@ def build(spec: str | Path, sdtm: str | Path | None = None, hooks: Iterable[Hook
     problems = [finding for finding in data.findings if finding.severity == "error"]
     try:
         with np.errstate(all="ignore"):
-            datasets = _derive(run)
+            datasets = _derive(run, wanted)
     except InputError as error:
-        problems += (
-            [f for f in error.findings if not problems or f.code in _INDEPENDENT]
-            if problems
-            else error.findings
-        )
+        problems += [f for f in error.findings if not problems or f.code in _INDEPENDENT]
     if problems:
         raise InputError(*problems)
     return Study(run, {dataset.name: dataset for dataset in datasets})
 
 
-def _derive(run: Run) -> list[Dataset]:
+def _derive(run: Run, wanted: str) -> list[Dataset]:
     for name in dict.fromkeys(
         [*run.sdtm.domains, *(n for n in run.spec.input.empty if "." not in n)]
     ):
@@ -82,9 +85,10 @@ def _derive(run: Run) -> list[Dataset]:
         with located(run, (), name):
             return publish(layouts[name]())
 
-    _check_input(run)
+    _check_input(run, layouts)
+    names = dict.fromkeys(["ADSL", wanted]) if wanted in layouts else layouts
     try:
-        return attempt_all(functools.partial(derive, name) for name in layouts)
+        return attempt_all(functools.partial(derive, name) for name in names)
     except RecursionError:
         message = "The rules build on each other in too long a chain."
         raise InputError(
@@ -120,7 +124,7 @@ def _recipes(run: Run) -> dict[str, Callable[[], Layout]]:
     return recipes
 
 
-def _check_input(run: Run) -> None:
+def _check_input(run: Run, datasets: Iterable[str]) -> None:
     """Stop where the study file says something of the data that is not so."""
     problems = []
     dm = run.sdtm.domains["DM"].frame
@@ -135,6 +139,11 @@ def _check_input(run: Run) -> None:
                 "Correct `study.id`, or the SDTM folder.",
                 run.locate("study", "id"),
             )
+        )
+    for name in sorted(set(datasets) & set(run.sdtm.domains)):
+        message = f"{name} is the name of both a dataset and an SDTM domain."
+        problems.append(
+            Finding("study-file", "error", message, "Rename the dataset.", run.locate())
         )
     for index, name in enumerate(run.spec.input.empty):
         if name in run.sdtm.tables and len(run.sdtm.tables[name].frame):

@@ -32,7 +32,7 @@ class Study:
             run.populations[f] for f in run.spec.populations
         )
         self.policies: tuple[Policy, ...] = tuple(
-            sorted(run.policies, key=lambda policy: list(datasets).index(policy.dataset))
+            policy for name in datasets for policy in run.policies if policy.dataset == name
         )
 
     def __getitem__(self, name: str) -> pd.DataFrame:

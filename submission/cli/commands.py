@@ -62,7 +62,7 @@ def explain(
     from submission.cli import explanation
 
     with progress(DERIVING):
-        step = _derive(spec, sdtm, hooks).explain(usubjid, target)
+        step = _derive(spec, sdtm, hooks, target.upper().partition(".")[0]).explain(usubjid, target)
     if as_json:
         print(explanation.as_json(step))
     else:
@@ -113,11 +113,12 @@ def schema() -> int:
     return 0
 
 
-def _derive(spec: Path, sdtm: Path | None, hook_files: list[Path]) -> "Study":
-    import adam
+def _derive(spec: Path, sdtm: Path | None, hook_files: list[Path], wanted: str = "") -> "Study":
+    from adam.builder import build_part
+    from adam.hooks import load_hooks
 
-    hooks = [hook for path in hook_files for hook in adam.load_hooks(path)]
-    return adam.build(spec, sdtm, hooks)
+    hooks = [hook for path in hook_files for hook in load_hooks(path)]
+    return build_part(spec, sdtm, hooks, wanted)
 
 
 def _build(

@@ -187,3 +187,10 @@ def test_a_terminal_is_shown_the_activity(run, small_study, monkeypatch):
     monkeypatch.setenv("TERM", "xterm")
     monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
     assert commands.DERIVING in run("explain", small_study(), "T1-01", "ADSL.AGE")[2]
+
+
+def test_explain_works_while_another_dataset_is_broken(run, small_study):
+    spec = small_study("findings: {ADLB: {}}\n")
+    assert run("build", spec, "--datasets-only")[0] == 2
+    code, text, _ = run("explain", spec, "T1-02", "ADSL.SAFFL")
+    assert (code, "A: Never treated" in text) == (0, True)
