@@ -8,6 +8,7 @@ from adam.study import Study
 from define import describe
 from define.files import FileEntry
 from define.pdf import Document
+from define.text import counted
 
 _FOLDERS = {
     "analysis/adam/datasets": "Analysis datasets (ADaM) and their documents",
@@ -23,7 +24,7 @@ def write_contents(study: Study, files: Iterable[FileEntry], path: Path, created
     for entry in files:
         file = PurePosixPath(entry.path)
         folders.setdefault(str(file.parent), []).append((file.name, entry.description))
-    count = describe.counted(sum(map(len, folders.values())), "file")
+    count = counted(sum(map(len, folders.values())), "file")
     preface = [
         describe.study_line(study),
         f"The study's folder under m5/datasets holds {count}. A file whose name ends in .xpt is "

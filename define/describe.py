@@ -4,8 +4,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from adam.analyses.results import AnalysisResult
+from adam.expr.wording import listed
 from adam.metadata import Codelist, Dataset, Structure, Variable
 from adam.study import Study
+from define.text import counted
 
 Widths = Mapping[str, Mapping[str, int]]  # of text variables in the transport files
 
@@ -117,15 +119,6 @@ def dataset_paragraph(dataset: Dataset) -> str:
     records, variables = dataset.frame.shape
     size = f"{counted(records, 'record')} and {counted(variables, 'variable')}"
     return f"{about} {transport_file(dataset)} has {size}, sorted by {listed(dataset.keys)}."
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
-
-
-def listed(words: Sequence[str]) -> str:
-    """Join words as a sentence does: "A, B and C"."""
-    return f"{', '.join(words[:-1])} and {words[-1]}" if len(words) > 1 else "".join(words)
 
 
 def sentence(text: str) -> str:

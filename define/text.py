@@ -1,4 +1,4 @@
-"""Users' text as documents may hold it."""
+"""Text as documents and messages show it."""
 
 import re
 
@@ -16,3 +16,7 @@ def code_point(character: str) -> str:
 def printable(text: str) -> str:
     """Return the text with control characters spelled out; tabs and line ends stay."""
     return _UNPRINTABLE.sub(lambda match: code_point(match[0]), text)
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"

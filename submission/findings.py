@@ -3,9 +3,7 @@
 from collections.abc import Iterable
 
 from adam.study import Study
-from sdtm_in.findings import Finding
-
-SEVERITIES = ("error", "warning", "note")
+from sdtm_in.findings import SEVERITIES, Finding
 
 
 def settle(study: Study, findings: Iterable[Finding], complete: bool) -> list[Finding]:

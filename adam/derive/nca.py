@@ -21,7 +21,7 @@ TOO_FEW = f"Fewer than {FEWEST_FIT_POINTS} concentrations above 0 after the maxi
 NO_DECLINE = "No terminal fit has a negative slope"
 NO_DURATION = "No time between the start and the last concentration above 0"
 
-_FROM_FIT = ("LAMZ", "LAMZNPT", "R2ADJ", "LAMZHL", "AUCIFO", "AUCPEO")
+FROM_FIT = ("LAMZ", "LAMZNPT", "R2ADJ", "LAMZHL", "AUCIFO", "AUCPEO")
 _FROM_AREA = ("AUCLST", "AUCIFO", "AUCPEO", "CAVG", "FLUCP")
 _ZERO_WITHOUT_EXPOSURE = ("CMAX", "CMIN", "AUCLST", "CAVG")
 
@@ -98,8 +98,8 @@ def compute_nca(
         (NO_START, np.isnan(start_conc) | np.isnan(start_time), _FROM_AREA),
         (NO_POSITIVE, ~exposed, unexposed),
         (NO_DURATION, tlast <= start_time, ("CAVG", "FLUCP")),
-        (TOO_FEW, np.bincount(profile[terminal], minlength=n) < FEWEST_FIT_POINTS, _FROM_FIT),
-        (NO_DECLINE, np.isnan(slope), _FROM_FIT),
+        (TOO_FEW, np.bincount(profile[terminal], minlength=n) < FEWEST_FIT_POINTS, FROM_FIT),
+        (NO_DECLINE, np.isnan(slope), FROM_FIT),
     )
     reasons = {code: np.full(n, "", object) for code in values}
     for reason, applies, codes in reversed(obstacles):

@@ -30,6 +30,7 @@ def sentence(words: str) -> str:
 
 
 def listed(items: Sequence[str], last: str = "and") -> str:
+    """Join words as a sentence does: "A, B and C"."""
     return f"{', '.join(items[:-1])} {last} {items[-1]}" if len(items) > 1 else "".join(items)
 
 

@@ -11,6 +11,7 @@ from define import describe
 from define.codes.variables import VariableTables
 from define.pdf import Cell, Document
 from define.terms import with_terms_in_use
+from define.text import counted
 
 _HOW_TO_READ = (
     "This document gives each variable of each dataset with the meaning of its codes and how it "
@@ -73,7 +74,7 @@ def _population(document: Document, study: Study, population: Population) -> Non
     title = f"{population.name} ({population.flag})"
     document.heading(title, 2)
     members = int((adsl[population.flag] == "Y").sum())
-    size = f"{population.flag} is Y for {members:,} of {describe.counted(len(adsl), 'subject')}."
+    size = f"{population.flag} is Y for {members:,} of {counted(len(adsl), 'subject')}."
     if not population.exclusions:
         document.paragraph(size)
         return

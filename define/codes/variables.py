@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Mapping
 
+from adam.expr.wording import listed
 from adam.metadata import Codelist, Dataset, Variable
 from define import describe
 from define.pdf import Cell, Document, Row
@@ -129,7 +130,7 @@ def _are_twins(first: Dataset, second: Dataset) -> bool:
 
 def _differences(first: Dataset, second: Dataset) -> str:
     changed = _changed(first, second)
-    exceptions = f", except for {describe.listed(changed)}" if changed else ""
+    exceptions = f", except for {listed(changed)}" if changed else ""
     return f"Its variables are defined as in {first.name}{exceptions}."
 
 

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
+from adam.expr.wording import listed
 from adam.metadata import Dataset, Variable
 from adam.study import Study
 from define import describe
-from define.describe import listed
 from define.guide.outline import Outline
 from define.pdf import Cell, Row
 from define.text import code_point

@@ -6,14 +6,15 @@ from collections import Counter
 import numpy as np
 import pandas as pd
 
+from adam.expr.wording import listed
 from adam.metadata import Population
 from adam.standards import TERMINOLOGY_VERSION
 from adam.study import Study
 from define import describe
-from define.describe import listed
 from define.guide.outline import Outline
 from define.pdf import Cell, Row
 from define.terms import with_terms_in_use
+from define.text import counted
 
 _ACRONYMS = {
     "ADaM": "Analysis Data Model",
@@ -92,9 +93,9 @@ def protocol(guide: Outline, study: Study) -> None:
 def _design(study: Study) -> str:
     adsl = study["ADSL"]
     periods = list(filter(_PLANNED.fullmatch, adsl))
-    text = f"ADSL has {describe.counted(len(adsl), 'subject')}"
+    text = f"ADSL has {counted(len(adsl), 'subject')}"
     if "SITEID" in adsl:
-        text += f" from {describe.counted(adsl['SITEID'].nunique(), 'site')}"
+        text += f" from {counted(adsl['SITEID'].nunique(), 'site')}"
     if study.treatments:
         verb = "treatments are" if len(study.treatments) > 1 else "treatment is"
         text += f". The {verb} {listed(study.treatments)}"
@@ -155,7 +156,7 @@ def _departures(adsl: pd.DataFrame) -> str:
     for planned, actual in (("ARM", "ACTARM"), *((name, f"{name[:-1]}A") for name in periods)):
         if planned in adsl and actual in adsl:
             count = int(((adsl[actual] != "") & (adsl[actual] != adsl[planned])).sum())
-            subjects = describe.counted(count, "subject") if count else "no subject"
+            subjects = counted(count, "subject") if count else "no subject"
             sentences.append(f"{actual} is filled and differs from {planned} for {subjects}.")
     return " ".join(sentences)
 

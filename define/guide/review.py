@@ -4,17 +4,16 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from importlib import metadata
 from pathlib import PurePosixPath
-from typing import get_args
 
 from adam.analyses.results import AnalysisResult
+from adam.expr.wording import listed
 from adam.study import Study
-from define.describe import counted, listed, sentence
+from define.describe import sentence
 from define.files import FileEntry
 from define.guide.outline import Outline
 from define.pdf import Row
-from sdtm_in.findings import Finding, Severity
-
-_SEVERITIES = get_args(Severity)
+from define.text import counted
+from sdtm_in.findings import SEVERITIES, Finding
 
 
 def _software() -> str:
@@ -34,9 +33,9 @@ def conformance(guide: Outline, findings: Sequence[Finding]) -> None:
         "summary is not a Pinnacle 21 report.",
     )
     counts = Counter(finding.severity for finding in findings)
-    totals = [counted(counts[s], s) if counts[s] else f"no {s}s" for s in _SEVERITIES]
+    totals = [counted(counts[s], s) if counts[s] else f"no {s}s" for s in SEVERITIES]
     guide.section("Issues Summary", f"The checks gave {listed(totals)}.")
-    ordered = sorted(findings, key=lambda finding: _SEVERITIES.index(finding.severity))
+    ordered = sorted(findings, key=lambda finding: SEVERITIES.index(finding.severity))
     if rows := [_row(finding) for finding in ordered]:
         guide.grid(("Severity and check", "Where", "Finding"), rows, widths=(1.2, 1.1, 3.4))
 

@@ -1,8 +1,9 @@
 """Analysis Results Metadata 1.0 for the primary analyses."""
 
 from adam.analyses.results import AnalysisResult
+from adam.expr.wording import listed
 from adam.study import Study
-from define.describe import GUIDE_FILE, listed, primary_analyses
+from define.describe import GUIDE_FILE, primary_analyses
 from define.xml.datasets import group_oid
 from define.xml.elements import Element, document_ref, element, item_oid, translated
 from define.xml.shared import Shared

@@ -8,7 +8,7 @@ from pathlib import Path
 from adam.spec.package import Acceptance
 from define import read_define
 from define.model import Define, DefinedDataset
-from sdtm_in.findings import Finding, InputError
+from sdtm_in.findings import SEVERITIES, Finding, InputError
 from submission.checks import acceptance
 from submission.checks.catalog import finding
 from submission.checks.data import AdamData, Data, Findings, Structure
@@ -24,7 +24,6 @@ from submission.checks.rules import (
     transport,
 )
 
-_SEVERITIES = ("error", "warning", "note")
 _CLASSES: dict[str, Structure] = {
     "BASIC DATA STRUCTURE": "BDS",
     "BDS": "BDS",
@@ -51,7 +50,7 @@ def run(folder: Path | str, accept: Sequence[Acceptance]) -> list[Finding]:
             if study.package == package:
                 within += _Validation(study, base).run(record.study)
         found += acceptance.mark(within, record.accepted)
-    found.sort(key=lambda each: _SEVERITIES.index(each.severity))
+    found.sort(key=lambda each: SEVERITIES.index(each.severity))
     return acceptance.accept(found, accept)
 
 

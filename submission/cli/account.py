@@ -7,10 +7,11 @@ from rich.table import Table
 from rich.text import Text
 
 from adam.study import Study
+from define.text import counted
 from sdtm_in.findings import EXAMPLES_SHOWN
 from submission import layout
 from submission.arms import planned_arms
-from submission.cli.terminal import counted, describe, plain, show, tally
+from submission.cli.terminal import describe, plain, show, tally
 from submission.package import Package
 
 if TYPE_CHECKING:

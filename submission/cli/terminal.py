@@ -11,8 +11,9 @@ from rich.console import Console, RenderableType
 from rich.live import Live
 from rich.text import Text
 
-from sdtm_in.findings import Finding
-from submission.findings import SEVERITIES, status
+from define.text import counted
+from sdtm_in.findings import SEVERITIES, Finding
+from submission.findings import status
 
 STYLES = {"error": "bold red", "warning": "bold yellow", "note": "bold", "accepted": "dim"}
 UNWRAPPED = 100_000
@@ -55,10 +56,6 @@ def tally(findings: Iterable[Finding]) -> str:
     if counts["accepted"]:
         parts.append(f"{counts['accepted']} accepted")
     return ", ".join(parts)
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
 @contextmanager

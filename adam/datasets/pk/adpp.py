@@ -10,7 +10,7 @@ from adam.datasets.findings.table import ParameterTable
 from adam.datasets.pk.adpc import Series, add_categories, concentration_series
 from adam.datasets.pk.times import dose_periods
 from adam.derive import groups
-from adam.derive.nca import compute_nca
+from adam.derive.nca import FROM_FIT, compute_nca
 from adam.derive.rows import Rows, concat
 from adam.engine.publish import Layout
 from adam.engine.rules import add_variables
@@ -54,7 +54,6 @@ _RULES = {
     "linear": "linear trapezoids",
     "linear_up_log_down": "linear trapezoids up and logarithmic ones down",
 }
-_USES_FIT = ("LAMZ", "LAMZNPT", "R2ADJ", "LAMZHL", "AUCIFO", "AUCPEO")
 
 
 def adpp_layout(run: Run, pk: Pk, spec: Nca) -> Layout:
@@ -148,7 +147,7 @@ def _analyse(series: Series, spec: Nca) -> Block:
                 text = f"Hour {show('number', round(samples['elapsed'][sample], 4))}" + (
                     f", left out: {left_out}" if left_out else ""
                 )
-                fitted = bool(in_fit[sample]) and code in _USES_FIT
+                fitted = bool(in_fit[sample]) and code in FROM_FIT
                 return replace(
                     series.block.record(sample),
                     text=text + ", in the best fit" * fitted,
