@@ -1,12 +1,15 @@
 """A build's findings as one list."""
 
 from collections.abc import Iterable
+from typing import TYPE_CHECKING
 
-from adam.study import Study
 from sdtm_in.findings import SEVERITIES, Finding
 
+if TYPE_CHECKING:  # every command imports this file, and `init` should not wait for pandas
+    from adam.study import Study
 
-def settle(study: Study, findings: Iterable[Finding], complete: bool) -> list[Finding]:
+
+def settle(study: "Study", findings: Iterable[Finding], complete: bool) -> list[Finding]:
     """Apply the study file's acceptances, and put the gravest first.
 
     Only when the findings are `complete` is an acceptance that matches none worth a warning.
