@@ -78,6 +78,8 @@ populations:
     exclude:
       - {code: E, reason: Never treated, when: NDOSES == 0}
       - *not_randomized
+      # Item 16 of the guidance asks for the assigned product.
+      - {code: K, reason: Took another product than the assigned one, when: TRT01A != TRT01P}
       - {code: F, reason: Not eligible, when: ELIGFL == "N", unless: LOEFL == "Y"}
       - code: B
         reason: Lost to follow-up
