@@ -7,13 +7,13 @@ if TYPE_CHECKING:
     from adam.builder import build
     from adam.hooks import hook, load_hooks
     from adam.study import Study
-    from sdtm_in.findings import Finding, InputError
+    from sdtm_in.messages import Finding, InputError
 
 __all__ = ["Finding", "InputError", "Study", "build", "hook", "load_hooks"]
 
 _HOMES = {
-    "Finding": "sdtm_in.findings",
-    "InputError": "sdtm_in.findings",
+    "Finding": "sdtm_in.messages",
+    "InputError": "sdtm_in.messages",
     "Study": "adam.study",
     "build": "adam.builder",
     "hook": "adam.hooks",

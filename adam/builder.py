@@ -20,13 +20,13 @@ from adam.datasets.summary import summary_layout
 from adam.engine.domain import Domain
 from adam.engine.publish import Layout, publish
 from adam.engine.run import Run, attempt_all
-from adam.engine.table import Table
+from adam.engine.table import RuleTable
 from adam.expr.evaluate import located
 from adam.hooks import Hook
 from adam.metadata import Dataset
 from adam.spec.study import load_spec
 from adam.study import Study
-from sdtm_in.findings import Finding, InputError
+from sdtm_in.messages import Finding, InputError
 
 # Errors that bad values in the input cannot have caused, so they are reported beside those.
 _INDEPENDENT = (
@@ -96,7 +96,7 @@ def _derive(run: Run, wanted: str) -> list[Dataset]:
         ) from None
 
 
-def _table_of(layout: Callable[[], Layout]) -> Table:
+def _table_of(layout: Callable[[], Layout]) -> RuleTable:
     return layout().table
 
 

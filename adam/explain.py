@@ -6,9 +6,9 @@ import numpy as np
 
 from adam.datasets.findings.table import ParameterTable
 from adam.engine.run import Run
-from adam.engine.table import Table, table_named
+from adam.engine.table import RuleTable, table_named
 from adam.metadata import Dataset, Step
-from sdtm_in.findings import Finding, InputError, nearest
+from sdtm_in.messages import Finding, InputError, nearest
 
 
 def explain(run: Run, datasets: dict[str, Dataset], usubjid: str, target: str) -> Step:
@@ -37,7 +37,7 @@ def explain_populations(run: Run, usubjid: str) -> dict[str, Step]:
     return {flag: adsl.own(flag).step(row) for flag in run.spec.populations}
 
 
-def _variable(table: Table, dataset: Dataset, name: str, rows: list[int]) -> Step:
+def _variable(table: RuleTable, dataset: Dataset, name: str, rows: list[int]) -> Step:
     column, title = table.own(name), f"{dataset.name}.{name}"
 
     def on(row: int) -> Step:

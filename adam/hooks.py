@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from sdtm_in.findings import Finding, InputError
+from sdtm_in.messages import Finding, InputError
 
 
 @dataclass(frozen=True)

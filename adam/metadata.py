@@ -9,6 +9,8 @@ import pandas as pd
 DataType = Literal["text", "integer", "float", "date", "datetime", "time"]
 Origin = Literal["Predecessor", "Derived", "Assigned"]
 Structure = Literal["ADSL", "BDS", "OCCDS", "SUMMARY"]
+# What an empty value says: that it was not recorded, "no", or that data left a flag undecided.
+Empty = Literal["missing", "no", "undecided"]
 
 SAS_FORMATS: dict[DataType, str] = {"date": "DATE9.", "datetime": "DATETIME20.", "time": "TIME8."}
 
@@ -20,6 +22,7 @@ class Term:
     code: str
     meaning: str = ""
     nci: str = ""
+    ranked: bool = True  # a code such as UNKNOWN is neither higher nor lower than the others
 
 
 @dataclass(frozen=True)
@@ -33,6 +36,11 @@ class Codelist:
     extensible: bool = False
     dictionary: str = ""
     version: str = ""
+
+    @property
+    def scale(self) -> tuple[str, ...]:
+        """The codes that can be ranked, from lowest to highest."""
+        return tuple(term.code for term in self.terms if term.ranked)
 
 
 @dataclass(frozen=True)
@@ -48,6 +56,7 @@ class Variable:
     codelist: Codelist | None = None
     imputes: bool = False
     by_parameter: tuple[tuple[str, "Variable"], ...] = ()  # value-level metadata by PARAMCD
+    empty: Empty = "missing"
 
     @property
     def format(self) -> str:
@@ -67,6 +76,7 @@ class Dataset:
     data: pd.DataFrame  # like `frame`, but its text may be categorical, which is far smaller
     description: str = ""
     subclass: Literal["ADVERSE EVENT", "NON-COMPARTMENTAL ANALYSIS", ""] = ""
+    series: tuple[str, ...] = ()  # what tells apart a subject's series of one parameter: VSPOS
 
     @functools.cached_property
     def frame(self) -> pd.DataFrame:

@@ -11,7 +11,7 @@ from adam import explain
 from adam.engine.run import Run
 from adam.expr.evaluate import evaluate, located
 from adam.metadata import Dataset, Policy, Population, Step
-from sdtm_in.findings import Finding
+from sdtm_in.messages import Finding
 
 if TYPE_CHECKING:
     from adam.analyses.results import Results

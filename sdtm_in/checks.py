@@ -8,7 +8,7 @@ import pyarrow.compute as pc
 
 from sdtm_in.columns import is_among, is_missing, mask
 from sdtm_in.domains import key_of
-from sdtm_in.findings import nearest
+from sdtm_in.messages import nearest
 from sdtm_in.source import Source, quoted
 
 # Datasets that describe the trial, or whose records need not belong to one subject.

@@ -6,8 +6,8 @@ from pathlib import Path
 
 from sdtm_in import checks, domains, standard, supp
 from sdtm_in.conform import assign_types, check_formats, conform
-from sdtm_in.findings import EXAMPLES_SHOWN, Finding, InputError
 from sdtm_in.formats import is_data_file, name_after_file, read_file, stem
+from sdtm_in.messages import EXAMPLES_SHOWN, Finding, InputError
 from sdtm_in.source import Source, refusal
 from sdtm_in.table import ReadOptions, Sdtm, Table
 

@@ -8,7 +8,7 @@ import pandas as pd
 import pyarrow as pa
 
 from sdtm_in.columns import is_text, number_text
-from sdtm_in.findings import EXAMPLES_SHOWN, Finding, InputError, Severity
+from sdtm_in.messages import EXAMPLES_SHOWN, Finding, InputError, Severity
 from sdtm_in.table import ColumnInfo, Table
 
 SAS_EPOCH_DAYS = 3653  # from 1960-01-01 to 1970-01-01

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
-from sdtm_in.findings import Finding
+from sdtm_in.messages import Finding
 
 if TYPE_CHECKING:
     import pandas as pd

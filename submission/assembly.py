@@ -9,7 +9,7 @@ import pandas as pd
 
 import adam.displays
 from adam.study import Study
-from sdtm_in.findings import Finding
+from sdtm_in.messages import Finding
 from submission import checks, layout
 from submission.background import in_background
 from submission.dataset_json import write_dataset_json

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from adam.metadata import Dataset, Variable
-from sdtm_in.findings import Finding, InputError
+from sdtm_in.messages import Finding, InputError
 from submission.transport import text_widths
 
 _DAY = 86400

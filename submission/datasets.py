@@ -7,7 +7,7 @@ from pathlib import Path
 
 from adam.metadata import Dataset
 from adam.study import Study
-from sdtm_in.findings import Finding, InputError
+from sdtm_in.messages import Finding, InputError
 from sdtm_in.table import ColumnInfo, Table
 from submission import layout
 from submission.layout import Entry

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import define
 from adam.study import Study
-from sdtm_in.findings import Finding
+from sdtm_in.messages import Finding
 from submission import layout
 from submission.layout import Entry
 from submission.transport import text_widths

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
-from sdtm_in.findings import SEVERITIES, Finding
+from sdtm_in.messages import SEVERITIES, Finding
 
 if TYPE_CHECKING:  # every command imports this file, and `init` should not wait for pandas
     from adam.study import Study

@@ -7,7 +7,7 @@ from datetime import UTC, datetime
 from pathlib import Path
 
 from adam.study import Study
-from sdtm_in.findings import Finding, InputError
+from sdtm_in.messages import Finding, InputError
 from submission.datasets import analysis_files, write_transport_files
 from submission.findings import settle
 from submission.publish import staged

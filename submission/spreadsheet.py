@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from sdtm_in.findings import Finding, InputError
+from sdtm_in.messages import Finding, InputError
 
 FORMULA_START = r"[\t\r]|\s*[=+\-@]"
 # A signed quantity such as the time point "-0.5 h" can call nothing, and scripts must match it.

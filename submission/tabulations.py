@@ -6,8 +6,8 @@ from pathlib import Path
 import pandas as pd
 
 from adam.study import Study
-from sdtm_in.findings import Finding
 from sdtm_in.iso8601 import parse_iso
+from sdtm_in.messages import Finding
 from sdtm_in.table import ColumnInfo, Table
 from submission import layout
 from submission.datasets import TransportFile, file_name

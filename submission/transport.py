@@ -13,8 +13,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from sdtm_in.columns import as_text, distinct, mask, text_bytes
-from sdtm_in.findings import EXAMPLES_SHOWN, Finding, InputError
 from sdtm_in.formats.transport import BLOCK_BYTES, CARD, HEADER, NAMESTR
+from sdtm_in.messages import EXAMPLES_SHOWN, Finding, InputError
 from sdtm_in.source import SAS_EPOCH_DAYS, quoted
 from sdtm_in.table import ColumnInfo, Table
 

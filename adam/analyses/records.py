@@ -11,7 +11,7 @@ import pandas as pd
 from adam.analyses.results import Check
 from adam.analyses.source import Place, Source, as_text, name_rows
 from adam.spec.analyses import NONE, Comparison, Selection, Values
-from sdtm_in.findings import Severity
+from sdtm_in.messages import Severity
 
 _DEFAULT_GROUPS = ("TRTP", "TRTA", "TRT01P")
 _NAMING = ["USUBJID", "parameter", "timepoint"]

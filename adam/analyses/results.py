@@ -6,7 +6,7 @@ from typing import Literal
 
 import pandas as pd
 
-from sdtm_in.findings import Finding
+from sdtm_in.messages import Finding
 
 KEYS = ("analysis", "population", "parameter", "timepoint", "group", "statistic")
 COLUMNS = (*KEYS, "value")

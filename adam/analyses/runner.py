@@ -15,7 +15,7 @@ from adam.analyses.source import Place, Source
 from adam.analyses.verdicts import judge
 from adam.spec.analyses import Analysis, Comparison, Values
 from adam.study import Study
-from sdtm_in.findings import Finding, InputError
+from sdtm_in.messages import Finding, InputError
 
 _KINDS: dict[str, Callable[[Records, Any, Sheet], None]] = {
     "summary": descriptive.summarize,

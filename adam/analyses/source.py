@@ -11,7 +11,7 @@ from adam.analyses.results import Check, Comparator
 from adam.expr.syntax import parse
 from adam.metadata import Dataset, Variable
 from adam.study import Study
-from sdtm_in.findings import EXAMPLES_SHOWN, Finding, InputError, Severity, nearest
+from sdtm_in.messages import EXAMPLES_SHOWN, Finding, InputError, Severity, nearest
 
 Place = tuple[str | int, ...]  # in the study file, below the analysis's name
 

@@ -7,11 +7,11 @@ from adam.datasets.populations import add_population
 from adam.engine.publish import Layout
 from adam.engine.rules import add_rule, add_variables
 from adam.engine.run import Run
-from adam.engine.table import Table, table_named
+from adam.engine.table import RuleTable, table_named
 from adam.expr import wording
 from adam.expr.evaluate import select
 from adam.spec.variables import VariableRule
-from sdtm_in.findings import Finding, InputError
+from sdtm_in.messages import Finding, InputError
 
 _FROM_DM = ("STUDYID", "USUBJID", "SUBJID", "SITEID", "AGE", "AGEU", "SEX", "RACE", "ARM")
 _FROM_DM_IF_THERE = ("ETHNIC", "COUNTRY", "ARMCD", "ACTARM", "ACTARMCD")
@@ -36,7 +36,7 @@ def adsl_layout(run: Run) -> Layout:
                 dm.file_names,
             )
         )
-    table = Table(run, "ADSL", dm.subject[rows], dm, rows)
+    table = RuleTable(run, "ADSL", dm.subject[rows], dm, rows)
     for name in (*_FROM_DM, *(name for name in _FROM_DM_IF_THERE if name in dm.rules)):
         builtin(table, name, name, at=("adsl",))
     if run.spec.periods:
@@ -58,13 +58,13 @@ def adsl_layout(run: Run) -> Layout:
     )
 
 
-def _add_one_treatment(table: Table, actual_arm: str) -> None:
+def _add_one_treatment(table: RuleTable, actual_arm: str) -> None:
     for name, arm in (("TRT01P", "ARM"), ("TRT01A", actual_arm)):
         builtin(table, name, f"treatment({arm})", at=("treatments",))
         add_treatment_number(table, name)
 
 
-def _add_periods(table: Table) -> None:
+def _add_periods(table: RuleTable) -> None:
     periods = table.run.spec.periods
     planned = [f"TRT{number:02}P" for number in range(1, len(periods) + 1)]
     builtin(
@@ -85,7 +85,7 @@ def _add_periods(table: Table) -> None:
         )
 
 
-def _add_exposure(table: Table, stem: str, condition: str, of_period: str) -> None:
+def _add_exposure(table: RuleTable, stem: str, condition: str, of_period: str) -> None:
     records, at = f"the subject's {table.run.spec.doses.source} records{of_period}", ("doses",)
     builtin(
         table,
@@ -101,7 +101,7 @@ def _add_exposure(table: Table, stem: str, condition: str, of_period: str) -> No
     builtin(table, f"{stem}EDT", f"max(EXPOSURE, AENDT{condition})", method, at)
 
 
-def _add_disposition(table: Table) -> None:
+def _add_disposition(table: RuleTable) -> None:
     event = 'the subject\'s last DS record, by DSSTDTC, where DSCAT is "DISPOSITION EVENT"'
     reason = f"last(DS, DSDECOD, {_DISPOSITION}, order=DSSTDTC)"
     status = f'"COMPLETED" if {reason} == "COMPLETED" else "DISCONTINUED"'

@@ -9,12 +9,12 @@ from adam.engine.codes import add_numeric_twin, treatment_codelist
 from adam.engine.domain import Domain
 from adam.engine.rules import add_rule
 from adam.engine.run import Run
-from adam.engine.table import Table, table_named
+from adam.engine.table import RuleTable, table_named
 from adam.expr.evaluate import select
 from adam.expr.scope import Column, Place, Steps, Trace
 from adam.expr.values import Values
 from adam.spec.variables import VariableRule
-from sdtm_in.findings import Finding
+from sdtm_in.messages import Finding
 
 _CORE = (
     "STUDYID",
@@ -30,12 +30,12 @@ _CORE = (
 )
 
 
-def builtin(table: Table, name: str, value: str, method: str = "", at: Place = ()) -> None:
+def builtin(table: RuleTable, name: str, value: str, method: str = "", at: Place = ()) -> None:
     """Give a table a standard variable by an expression, as a study file could."""
     add_rule(table, name, VariableRule(value=value), at, method)
 
 
-def add_core_variables(table: Table) -> None:
+def add_core_variables(table: RuleTable) -> None:
     spec, adsl = table.run.spec, table_named(table.run, "ADSL").rules
     for name in (*(name for name in _CORE if name in adsl), *spec.populations):
         builtin(table, name, f"ADSL.{name}")
@@ -43,18 +43,18 @@ def add_core_variables(table: Table) -> None:
         builtin(table, name, f"ADSL.{name}", at=("adsl", "core", index))
 
 
-def keep(table: Table, *names: str) -> None:
+def keep(table: RuleTable, *names: str) -> None:
     """Copy these variables of the source record, unless the table has its own."""
     for name in names:
         if name not in table.rules:
             builtin(table, name, name)
 
 
-def add_study_day(table: Table, name: str, date: str) -> None:
+def add_study_day(table: RuleTable, name: str, date: str) -> None:
     builtin(table, name, f"study_day({date}, {table.run.spec.study.day1})", at=("study", "day1"))
 
 
-def add_treatment_number(table: Table, name: str) -> None:
+def add_treatment_number(table: RuleTable, name: str) -> None:
     treatments = table.run.spec.treatments.items()
     if treatments:
         numbers = {
@@ -63,7 +63,7 @@ def add_treatment_number(table: Table, name: str) -> None:
         add_numeric_twin(table, name, ("treatments",), numbers)
 
 
-def add_treatments(table: Table, kinds: str = "PA") -> None:
+def add_treatments(table: RuleTable, kinds: str = "PA") -> None:
     """Add TRTP and TRTA: the subject's, or with periods those of the record's APERIOD."""
     for kind in kinds:
         if table.run.spec.periods:
@@ -73,7 +73,7 @@ def add_treatments(table: Table, kinds: str = "PA") -> None:
         add_treatment_number(table, f"TRT{kind}")
 
 
-def _of_period(table: Table, kind: str) -> Column:
+def _of_period(table: RuleTable, kind: str) -> Column:
     period = table.column("APERIOD")
     choices = [table.column(f"TRT{n:02}{kind}") for n in range(1, len(table.run.spec.periods) + 1)]
     data = filled(len(table), "")

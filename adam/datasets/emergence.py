@@ -7,7 +7,7 @@ from adam.derive import groups
 from adam.derive.groups import Array
 from adam.engine.domain import Domain
 from adam.engine.rules import add_rule
-from adam.engine.table import Table
+from adam.engine.table import RuleTable
 from adam.expr import operators, wording
 from adam.expr.evaluate import evaluate, located, steps_of
 from adam.expr.scope import Column, Place, Steps, Trace
@@ -17,7 +17,7 @@ from adam.spec.occurrences import Emergence, Span, Worsening
 from adam.spec.variables import VariableRule
 
 
-def add_emergence(table: Table, spec: Emergence, start: str, end: str, at: Place) -> None:
+def add_emergence(table: RuleTable, spec: Emergence, start: str, end: str, at: Place) -> None:
     @table.define("TRTEMFL")
     def emergent() -> Column:
         since = evaluate(table, spec.since, (*at, "since"))
@@ -63,7 +63,7 @@ def add_emergence(table: Table, spec: Emergence, start: str, end: str, at: Place
         )
 
 
-def _report_undated(table: Table, onset: str, since: Trace, at: Place) -> None:
+def _report_undated(table: RuleTable, onset: str, since: Trace, at: Place) -> None:
     table.warn(
         "no-onset",
         table.own(onset).values.missing & ~since.values.missing,
@@ -75,7 +75,7 @@ def _report_undated(table: Table, onset: str, since: Trace, at: Place) -> None:
 
 
 def _only_if_worse(
-    table: Table,
+    table: RuleTable,
     on_treatment: Trace,
     spec: Emergence,
     worsening: Worsening,
@@ -140,7 +140,7 @@ def _only_if_worse(
     return Trace(Values("condition", emergent.astype(float)), words, steps, tuple(traces))
 
 
-def add_first_occurrences(table: Table, domain: Domain) -> None:
+def add_first_occurrences(table: RuleTable, domain: Domain) -> None:
     system, term = domain.variable("BODSYS"), domain.variable("DECOD")
     levels = {"AOCCFL": [], "AOCCSFL": [system], "AOCCPFL": [system, term] if system else [term]}
     for name, keys in levels.items():
@@ -148,7 +148,7 @@ def add_first_occurrences(table: Table, domain: Domain) -> None:
             _add_first_occurrence(table, name, list(filter(None, keys)), domain.required("SEQ"))
 
 
-def _add_first_occurrence(table: Table, name: str, keys: list[str], sequence: str) -> None:
+def _add_first_occurrence(table: RuleTable, name: str, keys: list[str], sequence: str) -> None:
     @table.define(name)
     def first() -> Column:
         emergent, start, *by = map(table.column, ("TRTEMFL", "ASTDT", *keys))
@@ -183,7 +183,7 @@ def _add_first_occurrence(table: Table, name: str, keys: list[str], sequence: st
         )
 
 
-def add_concomitance(table: Table, spec: Span, start: str, end: str, at: Place) -> None:
+def add_concomitance(table: RuleTable, spec: Span, start: str, end: str, at: Place) -> None:
     cases = {"PRIOR": f"surely({end} < ({spec.since}))"}
     cases |= {"AFTER": f"surely({start} > ({spec.until}))"} if spec.until else {}
     rule = VariableRule(cases=cases, otherwise="CONCOMITANT", where=f"known({spec.since})")
@@ -198,7 +198,7 @@ def add_concomitance(table: Table, spec: Span, start: str, end: str, at: Place) 
     )
 
 
-def add_period(table: Table, start: str, only_emergent: bool) -> None:
+def add_period(table: RuleTable, start: str, only_emergent: bool) -> None:
     """Assign each occurrence to the last period whose first dose was at or before its start."""
 
     @table.define("APERIOD")

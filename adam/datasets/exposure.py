@@ -8,16 +8,16 @@ from adam.derive.dates import to_days
 from adam.derive.groups import Array
 from adam.engine.domain import Domain, domain_named
 from adam.engine.run import Run
-from adam.engine.table import Table, table_named
+from adam.engine.table import RuleTable, table_named
 from adam.expr.evaluate import evaluate, select
 from adam.expr.scope import Column
 from adam.expr.values import DAY, HOUR, Values, as_kind, has_time, span
-from sdtm_in.findings import InputError
+from sdtm_in.messages import InputError
 
 _AT = ("doses",)
 
 
-class _Dosing(Table):
+class _Dosing(RuleTable):
     published = False
 
     @property
@@ -29,7 +29,7 @@ class _Dosing(Table):
         return (f"{self.domain_name}.{self.domain_name}STDTC",)
 
 
-def exposure_table(run: Run) -> Table:
+def exposure_table(run: Run) -> RuleTable:
     spec = run.spec.doses
     domain = domain_named(run, spec.source, (*_AT, "from"))
     counts, filters = take_records("Exposure", domain, spec.where, _AT)
@@ -86,7 +86,7 @@ def _related_subjects(run: Run, condition: str, dosed: Array) -> tuple[Array, Ar
     return relsub.subject[one_each], giver[one_each], takes.words
 
 
-def _with_time(table: Table, name: str, collected: str) -> Column:
+def _with_time(table: RuleTable, name: str, collected: str) -> Column:
     trace, time = evaluate(table, collected, _AT), table.run.spec.doses.time
     seconds = as_kind(trace.values, "datetime").data
     method = f"The date and time of {trace.words}."
@@ -99,7 +99,7 @@ def _with_time(table: Table, name: str, collected: str) -> Column:
     return table.make(name, Values("datetime", seconds), method, trace.sources, trace.steps)
 
 
-def dose_table(run: Run) -> Table:
+def dose_table(run: Run) -> RuleTable:
     exposure = table_named(run, "EXPOSURE")
     domain = exposure.source
     assert isinstance(domain, Domain)
@@ -137,7 +137,7 @@ def dose_table(run: Run) -> Table:
     return table
 
 
-def _count(exposure: Table, domain: Domain, start: Array) -> tuple[Array, Array]:
+def _count(exposure: RuleTable, domain: Domain, start: Array) -> tuple[Array, Array]:
     """Return each record's number of doses and the hours between them."""
     spec, at = exposure.run.spec.doses, (*_AT, "frequency")
     frequency = evaluate(exposure, spec.frequency or domain.variable("DOSFRQ") or '""', at, "text")

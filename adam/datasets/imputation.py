@@ -6,7 +6,7 @@ from typing import Literal
 
 from adam.datasets.common import add_study_day, builtin
 from adam.derive.dates import Imputed, derive_imputed
-from adam.engine.table import Table
+from adam.engine.table import RuleTable
 from adam.expr import wording
 from adam.expr.evaluate import evaluate, steps_of
 from adam.expr.scope import Column, Place, Trace
@@ -38,7 +38,7 @@ class End:
         return "AST" if self.side == "start" else "AEN"
 
 
-def add_date(table: Table, end: End, rule: Imputation | None, at: Place) -> None:
+def add_date(table: RuleTable, end: End, rule: Imputation | None, at: Place) -> None:
     """Add a date and its day; if imputed, its flag, and where times matter, the datetime too."""
     if rule is None:
         method = f"The date of {end.collected} if it is complete; no part is imputed."
@@ -52,7 +52,7 @@ def add_date(table: Table, end: End, rule: Imputation | None, at: Place) -> None
     add_study_day(table, f"{end.stem}DY", f"{end.stem}DT")
 
 
-def _variable(table: Table, end: End, rule: Imputation, at: Place, suffix: str) -> Column:
+def _variable(table: RuleTable, end: End, rule: Imputation, at: Place, suffix: str) -> Column:
     impute = functools.partial(_impute, table, end, rule, at)
     imputed, traces, method = table.run.once(f"the imputation of {table.name}.{end.stem}DT", impute)
     if suffix in _FLAG_METHODS:
@@ -73,7 +73,7 @@ def _variable(table: Table, end: End, rule: Imputation, at: Place, suffix: str) 
 
 
 def _impute(
-    table: Table, end: End, rule: Imputation, at: Place
+    table: RuleTable, end: End, rule: Imputation, at: Place
 ) -> tuple[Imputed, list[Trace], str]:
     is_start = end.side == "start"
     pick = rule.pick or ("first" if is_start else "last")

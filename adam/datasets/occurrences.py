@@ -23,7 +23,7 @@ from adam.engine.domain import Domain, domain_named
 from adam.engine.publish import Layout
 from adam.engine.rules import add_rule, add_variables
 from adam.engine.run import Run
-from adam.engine.table import Table
+from adam.engine.table import RuleTable
 from adam.expr.scope import Column
 from adam.expr.syntax import parse
 from adam.expr.values import Values
@@ -43,7 +43,7 @@ def occurrence_layout(run: Run, name: str, spec: Occurrences) -> Layout:
     at = ("occurrences", name)
     domain = domain_named(run, spec.source or name.removeprefix("AD"), (*at, "from"))
     mask, filters = take_records(name, domain, spec.where, at)
-    table = Table(run, name, domain.subject[mask], domain, np.flatnonzero(mask))
+    table = RuleTable(run, name, domain.subject[mask], domain, np.flatnonzero(mask))
     add_core_variables(table)
     add_treatments(table)
     sequence = domain.required("SEQ")
@@ -89,7 +89,7 @@ def _has_own_period(domain: Domain) -> bool:
     return any(isinstance(node, ast.Name) and node.id in domain.data.frame for node in nodes)
 
 
-def _add_duration(table: Table, start: str, end: str) -> None:
+def _add_duration(table: RuleTable, start: str, end: str) -> None:
     days = f"date({end}) - date({start}) + 1"
     builtin(table, "ADURN", days, "AENDT - ASTDT + 1, where both were collected as complete dates.")
 

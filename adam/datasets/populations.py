@@ -8,14 +8,14 @@ import numpy as np
 from adam import standards
 from adam.derive.groups import Array, take
 from adam.engine.codes import codelist_of
-from adam.engine.table import Table
+from adam.engine.table import RuleTable
 from adam.expr import operators
 from adam.expr.evaluate import evaluate
 from adam.expr.scope import Column, Place, Steps, Trace
 from adam.expr.values import Values, flag
 from adam.metadata import Exclusion, Outcome, Population, Step
 from adam.spec.variables import ExclusionRule, PopulationSpec
-from sdtm_in.findings import Finding, InputError
+from sdtm_in.messages import Finding, InputError
 
 _OUTCOMES: tuple[Outcome, ...] = ("not met", "met", "waived", "unknown")
 _IF_UNKNOWN = {
@@ -53,7 +53,7 @@ class _Applied:
         return (self.when, self.unless) if self.unless else (self.when,)
 
 
-def add_population(table: Table, name: str, spec: PopulationSpec) -> None:
+def add_population(table: RuleTable, name: str, spec: PopulationSpec) -> None:
     stem, at = name.removesuffix("FL"), ("populations", name)
     names = (name, f"{stem}RC", f"{stem}RS")
     for taken in (n for n in names if n in table.rules):
@@ -69,7 +69,7 @@ def add_population(table: Table, name: str, spec: PopulationSpec) -> None:
     table.rules |= {wanted: functools.partial(variable, wanted) for wanted in names}
 
 
-def _apply(table: Table, rule: ExclusionRule, at: Place) -> _Applied:
+def _apply(table: RuleTable, rule: ExclusionRule, at: Place) -> _Applied:
     when = evaluate(table, rule.when, (*at, "when"), "condition")
     unless = evaluate(table, rule.unless, (*at, "unless"), "condition") if rule.unless else None
     met = operators.all_of(when.values, operators.negate(unless.values)) if unless else when.values
@@ -78,7 +78,7 @@ def _apply(table: Table, rule: ExclusionRule, at: Place) -> _Applied:
 
 
 def _derive(
-    table: Table, names: tuple[str, str, str], spec: PopulationSpec, at: Place
+    table: RuleTable, names: tuple[str, str, str], spec: PopulationSpec, at: Place
 ) -> dict[str, Column]:
     flag_name, code_name, reason_name = names
     standard = standards.variable(flag_name)
@@ -138,7 +138,7 @@ def _derive(
     }
 
 
-def _first_that_excludes(table: Table, name: str, applied: list[_Applied], at: Place) -> Array:
+def _first_that_excludes(table: RuleTable, name: str, applied: list[_Applied], at: Place) -> Array:
     """Return each subject's deciding rule, or -1. A rule after that one may stay unknown."""
     deciding, problems = np.full(len(table), -1), []
     for index, rule in enumerate(applied):

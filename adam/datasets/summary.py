@@ -7,16 +7,16 @@ from adam.derive import groups
 from adam.engine.publish import Layout
 from adam.engine.rules import add_variables
 from adam.engine.run import Run
-from adam.engine.table import Table, table_named
+from adam.engine.table import RuleTable, table_named
 from adam.expr.evaluate import select
 from adam.expr.scope import Column, Place
 from adam.spec.variables import Summary
-from sdtm_in.findings import Finding, InputError
+from sdtm_in.messages import Finding, InputError
 
 _OCCASION = ("APERIOD", "AVISITN", "ATPTN")
 
 
-class _Visits(Table):
+class _Visits(RuleTable):
     """The visits at which a subject has an analysed record."""
 
     published = False
@@ -74,12 +74,12 @@ def summary_layout(run: Run, name: str, spec: Summary, at: Place, with_locf: boo
     if spec.per == "visit":
         records = run.table(findings)
         assert isinstance(records, ParameterTable)
-        lines: Table = _Visits(run, records)
+        lines: RuleTable = _Visits(run, records)
     else:
         lines = table_named(run, "ADSL")
     test = select(lines, spec.where, (*at, "where")) if spec.where else None
     rows = np.flatnonzero(test.values.true) if test else np.arange(len(lines))
-    table = Table(run, name, lines.subject[rows], lines if spec.per == "visit" else None, rows)
+    table = RuleTable(run, name, lines.subject[rows], lines if spec.per == "visit" else None, rows)
     table.parameter_dataset, table.fixed = findings, set()
     table.visit_keys = {key: values[rows] for key, values in lines.visit_keys.items()}
     add_variables(table, spec, at)
@@ -105,7 +105,7 @@ def summary_layout(run: Run, name: str, spec: Summary, at: Place, with_locf: boo
     )
 
 
-def _keys(table: Table, spec: Summary, at: Place) -> tuple[str, ...]:
+def _keys(table: RuleTable, spec: Summary, at: Place) -> tuple[str, ...]:
     """By default, the variables that copy the subject's identifier and the visit."""
     copies = {name: name for name in spec.keep} | {
         r.value: name for name, r in spec.variables.items()

@@ -27,7 +27,7 @@ _ZERO_WITHOUT_EXPOSURE = ("CMAX", "CMIN", "AUCLST", "CAVG")
 
 
 @dataclass(frozen=True, eq=False)
-class Nca:
+class NcaResults:
     """The parameters of each profile, by CDISC code."""
 
     values: dict[str, Floats]
@@ -42,7 +42,7 @@ def compute_nca(
     start_time: Floats,
     start_conc: Floats,
     auc: AucMethod = "linear",
-) -> Nca:
+) -> NcaResults:
     """Estimate the parameters of profiles 0 to n - 1 from their points, given in any order.
 
     The points are the usable samples after the start; none may be NaN. The start anchors the
@@ -106,7 +106,7 @@ def compute_nca(
         for code in codes:
             reasons[code][applies] = reason
             values[code] = np.where(applies, np.nan, values[code])
-    return Nca(values, reasons, in_fit)
+    return NcaResults(values, reasons, in_fit)
 
 
 def _last_where(mask: Mask, profile: Ints, n: int) -> Ints:

@@ -20,7 +20,7 @@ from adam.displays.source import NoRecords, choose_subjects, population_name
 from adam.displays.summary import shift_table, summary_table
 from adam.spec.analyses import NONE
 from adam.spec.displays import AnalysisTable, Display, Grouped, Reporting
-from sdtm_in.findings import Finding, InputError
+from sdtm_in.messages import Finding, InputError
 
 if TYPE_CHECKING:
     from adam.study import Study

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from adam.analyses.results import Row
 from adam.displays.numbers import Statistics
-from sdtm_in.findings import Finding, InputError, Severity, nearest
+from sdtm_in.messages import Finding, InputError, Severity, nearest
 
 if TYPE_CHECKING:
     from adam.study import Study

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from sdtm_in.findings import Finding
+from sdtm_in.messages import Finding
 
 Floats = NDArray[np.float64]
 Style = Literal["curve", "trace", "points", "bars", "interval"]

@@ -8,13 +8,13 @@ import numpy as np
 from adam import standards
 from adam.derive.groups import Array
 from adam.engine.run import Run
-from adam.engine.table import Table
+from adam.engine.table import RuleTable
 from adam.expr.evaluate import located
 from adam.expr.scope import Column, Place
 from adam.expr.syntax import ExpressionError
 from adam.expr.values import Values
 from adam.metadata import Codelist, Term
-from sdtm_in.findings import InputError, nearest
+from sdtm_in.messages import InputError, nearest
 
 _VALUES_NAMED = 10
 
@@ -29,7 +29,7 @@ def treatment_codelist(run: Run) -> Codelist | None:
 
 
 def add_numeric_twin(
-    table: Table, name: str, at: Place = (), numbers: dict[str, float] | None = None
+    table: RuleTable, name: str, at: Place = (), numbers: dict[str, float] | None = None
 ) -> None:
     """Add NAME + N, which holds `numbers`, or else each code's position."""
 
@@ -56,7 +56,7 @@ def add_numeric_twin(
 
 
 def refuse_other_values(
-    table: Table,
+    table: RuleTable,
     texts: Values,
     allowed: Iterable[str],
     what: str,

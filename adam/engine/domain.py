@@ -11,13 +11,13 @@ import sdtm_in
 from adam import standards
 from adam.derive.groups import filled
 from adam.engine.run import Run
-from adam.engine.table import Table, data_type, table_named, with_derived
+from adam.engine.table import RuleTable, data_type, table_named, with_derived
 from adam.expr.evaluate import evaluate, located, steps_of
 from adam.expr.scope import Column, Place
 from adam.expr.syntax import ExpressionError
 from adam.expr.values import Values, from_pandas
 from adam.metadata import Codelist, Step, Variable
-from sdtm_in.findings import Finding, InputError
+from sdtm_in.messages import Finding, InputError
 
 # What tells a reader which record this is, in the order shown.
 _TELLING = ("TERM", "TRT", "TESTCD", "VISIT", "TPT", "DTC", "STDTC", "ENDTC")
@@ -31,7 +31,7 @@ _DICTIONARIES = {
 }
 
 
-class Domain(Table):
+class Domain(RuleTable):
     def __init__(self, run: Run, name: str) -> None:
         self.data = run.sdtm.domains.get(name) or sdtm_in.Table(
             name, pd.DataFrame({"USUBJID": pd.Series(dtype="str")})

@@ -9,7 +9,7 @@ from adam import standards
 from adam.derive import groups
 from adam.derive.groups import Array
 from adam.engine.codes import codelist_of, refuse_other_values, treatment_codelist
-from adam.engine.table import Table
+from adam.engine.table import RuleTable
 from adam.expr import wording
 from adam.expr.aggregates import report_undecided
 from adam.expr.evaluate import evaluate
@@ -38,7 +38,7 @@ class Draft:
 class Request:
     """A variable to derive."""
 
-    table: Table
+    table: RuleTable
     name: str
     rule: VariableRule
     at: Place

@@ -9,17 +9,17 @@ import pandas as pd
 
 from adam.derive import groups
 from adam.engine.run import attempt_all
-from adam.engine.table import Table
+from adam.engine.table import RuleTable
 from adam.expr.scope import Column
 from adam.metadata import Dataset, Structure, Variable
-from sdtm_in.findings import InputError
+from sdtm_in.messages import InputError
 
 
 @dataclass(frozen=True)
 class Layout:
     """A dataset before its variables are derived."""
 
-    table: Table
+    table: RuleTable
     label: str
     structure: Structure
     grain: str

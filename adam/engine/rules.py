@@ -9,7 +9,7 @@ from adam.engine import forms
 from adam.engine.codes import add_numeric_twin, codelist_of, refuse_other_values
 from adam.engine.forms import Draft, Request
 from adam.engine.hooked import from_hook
-from adam.engine.table import Table
+from adam.engine.table import RuleTable
 from adam.expr.evaluate import located, select, steps_of
 from adam.expr.functions import to_text
 from adam.expr.scope import Column, Place, Trace
@@ -18,7 +18,7 @@ from adam.expr.values import KIND_NAMES, TEXTS
 from adam.spec.variables import DatasetSpec, VariableRule
 
 
-def add_variables(table: Table, spec: DatasetSpec, at: Place) -> None:
+def add_variables(table: RuleTable, spec: DatasetSpec, at: Place) -> None:
     """Give a dataset the variables that the study file asks for."""
     for index, name in enumerate(spec.keep):
         if name not in table.rules:
@@ -33,7 +33,7 @@ def add_variables(table: Table, spec: DatasetSpec, at: Place) -> None:
         add_rule(table, name, rule, (*at, "variables", name))
 
 
-def add_rule(table: Table, name: str, rule: VariableRule, at: Place, method: str = "") -> None:
+def add_rule(table: RuleTable, name: str, rule: VariableRule, at: Place, method: str = "") -> None:
     """Register a rule. A built-in one brings its `method`, in a reviewer's terms."""
 
     def derive() -> Column:

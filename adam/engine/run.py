@@ -13,10 +13,10 @@ from adam.expr.scope import Column, Scope
 from adam.expr.syntax import ExpressionError, Reference
 from adam.hooks import Hook
 from adam.metadata import Policy, Population, Step
-from adam.spec.reader import Source
+from adam.spec.reader import StudyFile
 from adam.spec.study import StudySpec
 from sdtm_in import Sdtm
-from sdtm_in.findings import EXAMPLES_SHOWN, Finding, InputError, nearest
+from sdtm_in.messages import EXAMPLES_SHOWN, Finding, InputError, nearest
 
 T = TypeVar("T")
 
@@ -39,7 +39,9 @@ def attempt_all(tasks: Iterable[Callable[[], T]]) -> list[T]:
 
 
 class Run:
-    def __init__(self, spec: StudySpec, source: Source, sdtm: Sdtm, hooks: Iterable[Hook]) -> None:
+    def __init__(
+        self, spec: StudySpec, source: StudyFile, sdtm: Sdtm, hooks: Iterable[Hook]
+    ) -> None:
         self.spec, self.source, self.sdtm = spec, source, sdtm
         self.hooks = {hook.name: hook for hook in hooks}
         self.subject_ids: Array = sdtm.domains["DM"].frame["USUBJID"].to_numpy(object)

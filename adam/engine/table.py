@@ -13,13 +13,13 @@ from adam.expr.scope import Column, Explainer, Scope, no_steps
 from adam.expr.syntax import ExpressionError, Reference
 from adam.expr.values import Values
 from adam.metadata import Codelist, DataType, Origin, Step, Variable
-from sdtm_in.findings import nearest
+from sdtm_in.messages import nearest
 
 # Results are floats even in a data cut where all happen to be whole.
 _ALWAYS_FLOAT = {"AVAL", "BASE", "CHG", "PCHG"}
 
 
-class Table(Scope):
+class RuleTable(Scope):
     """Names are looked up among its own variables, then its source's, then the subject's."""
 
     run: Run
@@ -31,7 +31,7 @@ class Table(Scope):
         run: Run,
         name: str,
         subject: Array,
-        source: "Table | None" = None,
+        source: "RuleTable | None" = None,
         source_rows: Array | None = None,
     ) -> None:
         super().__init__(run, name, subject)
@@ -93,7 +93,7 @@ class Table(Scope):
         rows[self.subject] = np.arange(len(self))
         return rows
 
-    def _of_subject(self, table: "Table", name: str) -> Column:
+    def _of_subject(self, table: "RuleTable", name: str) -> Column:
         return table.column(name).on(table.row_of_subject[self.subject], per_subject=True)
 
     def _unknown(self, reference: Reference) -> ExpressionError:
@@ -190,9 +190,9 @@ def with_derived(text: str, derived: list[Column], row: int) -> Step:
     return Step("record", text, children=tuple(c.step(row) for c in derived if c not in working))
 
 
-def table_named(run: Run, name: str) -> Table:
+def table_named(run: Run, name: str) -> RuleTable:
     table = run.table(name)
-    assert isinstance(table, Table)
+    assert isinstance(table, RuleTable)
     return table
 
 

@@ -15,7 +15,7 @@ from adam.expr.scope import Column, Explainer, Place, Scope, Steps, Trace
 from adam.expr.syntax import ExpressionError, Reference, reference_of, source_of
 from adam.expr.values import Values, alike, as_kind, condition, rank
 from adam.metadata import Step
-from sdtm_in.findings import InputError
+from sdtm_in.messages import InputError
 
 if TYPE_CHECKING:
     from adam.expr.evaluate import Evaluator

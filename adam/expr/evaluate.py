@@ -14,7 +14,7 @@ from adam.expr.scope import Context, Place, Scope, Steps, Trace
 from adam.expr.syntax import ExpressionError, parse, reference_of, source_of
 from adam.expr.values import Kind, Values, as_kind, constant
 from adam.metadata import Step
-from sdtm_in.findings import Finding, InputError, nearest
+from sdtm_in.messages import Finding, InputError, nearest
 
 _SYMBOLS: dict[type, str] = {
     **{ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/", ast.Pow: "**"},

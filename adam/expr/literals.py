@@ -2,7 +2,7 @@
 
 from adam.expr.scope import Column, Place, Scope
 from adam.expr.values import show
-from sdtm_in.findings import Finding, nearest
+from sdtm_in.messages import Finding, nearest
 
 _VALUES_LISTED = 8
 

@@ -12,7 +12,7 @@ from adam.derive.groups import Array, Members
 from adam.expr.syntax import Reference
 from adam.expr.values import Values
 from adam.metadata import Step, Variable
-from sdtm_in.findings import EXAMPLES_SHOWN, Finding, Severity
+from sdtm_in.messages import EXAMPLES_SHOWN, Finding, Severity
 
 Steps = tuple[Step, ...]
 Explainer = Callable[[int], Steps]  # accounts for the value on one row

@@ -8,13 +8,15 @@ from typing import Any
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
-from adam.spec.reader import Place, Source
-from sdtm_in.findings import Finding, nearest
+from adam.spec.reader import Place, StudyFile
+from sdtm_in.messages import Finding, nearest
 
 _QUOTE_IT = "Inside { } or [ ] a comma ends the value: put 'single quotes' around the whole of it."
 
 
-def describe_errors(error: ValidationError, source: Source, root: type[BaseModel]) -> list[Finding]:
+def describe_errors(
+    error: ValidationError, source: StudyFile, root: type[BaseModel]
+) -> list[Finding]:
     errors = error.errors(include_url=False)
     version = source.data.get("spec")
     if version != "1":
@@ -24,7 +26,7 @@ def describe_errors(error: ValidationError, source: Source, root: type[BaseModel
     return list(dict.fromkeys(_describe(details, source, root) for details in errors))
 
 
-def _describe(details: ErrorDetails, source: Source, root: type[BaseModel]) -> Finding:
+def _describe(details: ErrorDetails, source: StudyFile, root: type[BaseModel]) -> Finding:
     at, given = details["loc"], details["input"]
     message = details["msg"].removeprefix("Value error, ").rstrip(".") + "."
     remedy = ""
@@ -55,12 +57,12 @@ def _describe(details: ErrorDetails, source: Source, root: type[BaseModel]) -> F
     return _finding(at, message, remedy, source)
 
 
-def describe_blank(at: Place, source: Source) -> Finding:
+def describe_blank(at: Place, source: StudyFile) -> Finding:
     remedy = "Give it one ({} for all defaults), or remove it."
     return _finding(at, "This key has no value.", remedy, source)
 
 
-def _finding(at: Place, message: str, remedy: str, source: Source) -> Finding:
+def _finding(at: Place, message: str, remedy: str, source: StudyFile) -> Finding:
     written: Place = ()
     for key in at:  # pydantic adds the tag of a union, and "[key]", which the user did not write
         if (*written, key) in source.lines or (key == at[-1] and key != "[key]"):

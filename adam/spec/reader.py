@@ -8,7 +8,7 @@ from typing import Any
 
 import yaml
 
-from sdtm_in.findings import Finding, InputError
+from sdtm_in.messages import Finding, InputError
 
 MAX_BYTES = 1_000_000
 MAX_DEPTH = 30
@@ -28,7 +28,7 @@ class _Node:
 
 
 @dataclass
-class Source:
+class StudyFile:
     """A study file and those it includes, as one mapping."""
 
     files: list[Path]
@@ -45,8 +45,8 @@ class Source:
         return self.lines.get(found, self.files[0].name)
 
 
-def read(path: Path) -> Source:
-    source = Source([])
+def read(path: Path) -> StudyFile:
+    source = StudyFile([])
     source.data = _plain(_with_includes(path, str(path), source.files), (), source)
     return source
 
@@ -183,7 +183,7 @@ def _mapping(items: list[_Node]) -> dict[str, _Node]:
     return merged | own
 
 
-def _plain(node: _Node, at: Place, source: Source) -> Any:
+def _plain(node: _Node, at: Place, source: StudyFile) -> Any:
     if at:
         source.lines[at] = node.where
     if node.blank:

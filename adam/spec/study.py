@@ -16,7 +16,7 @@ from adam.spec.occurrences import Occurrences
 from adam.spec.package import Acceptance, Guide, Input, Output, StudyInfo
 from adam.spec.pk import Pk
 from adam.spec.variables import PopulationSpec, Subjects, Summary
-from sdtm_in.findings import InputError
+from sdtm_in.messages import InputError
 
 
 class StudySpec(Model):
@@ -98,7 +98,7 @@ class StudySpec(Model):
         return self
 
 
-def load_spec(path: Path) -> tuple[StudySpec, reader.Source]:
+def load_spec(path: Path) -> tuple[StudySpec, reader.StudyFile]:
     """Read and check a study file, reporting all its errors at once."""
     source = reader.read(path)
     try:

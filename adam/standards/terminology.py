@@ -7,6 +7,7 @@ from adam.metadata import Codelist, Term
 from adam.standards.names import name_pattern, sections
 
 TERMINOLOGY_VERSION = "2026-03-27"
+_NO_ANSWER = ("U", "UNKNOWN", "NA", "NOT APPLICABLE", "NOT REPORTED")
 
 
 @functools.cache
@@ -26,7 +27,7 @@ def _cells(line: str) -> list[str]:
 
 
 def _term(code: str, nci: str, meaning: str = "") -> Term:
-    return Term(code, meaning or code.capitalize(), nci)
+    return Term(code, meaning or code.capitalize(), nci, ranked=code not in _NO_ANSWER)
 
 
 @functools.cache

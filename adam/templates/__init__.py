@@ -3,7 +3,7 @@
 import gzip
 from pathlib import Path
 
-from sdtm_in.findings import Finding, InputError, nearest
+from sdtm_in.messages import Finding, InputError, nearest
 
 _FOLDER = Path(__file__).parent
 _NOTICE = "data.txt"

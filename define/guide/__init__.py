@@ -9,7 +9,7 @@ from define import describe
 from define.files import FileEntry
 from define.guide import data, design, review
 from define.guide.outline import Outline
-from sdtm_in.findings import Finding
+from sdtm_in.messages import Finding
 
 
 def write_guide(

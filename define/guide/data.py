@@ -9,7 +9,7 @@ from define import describe
 from define.guide.outline import Outline
 from define.pdf import Cell, Row
 from define.text import code_point
-from sdtm_in.findings import Finding, InputError, nearest
+from sdtm_in.messages import Finding, InputError, nearest
 
 
 def processing(guide: Outline, study: Study) -> None:

@@ -13,7 +13,7 @@ from define.files import FileEntry
 from define.guide.outline import Outline
 from define.pdf import Row
 from define.text import counted
-from sdtm_in.findings import SEVERITIES, Finding
+from sdtm_in.messages import SEVERITIES, Finding
 
 
 def _software() -> str:

@@ -8,7 +8,7 @@ from typing import TypeAlias
 
 from lxml import etree
 
-from sdtm_in.findings import Finding, InputError
+from sdtm_in.messages import Finding, InputError
 
 Element: TypeAlias = etree._Element
 

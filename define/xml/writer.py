@@ -17,7 +17,7 @@ from define.xml.elements import Element, document_ref, element, leaf
 from define.xml.parsing import STYLESHEET, cdisc_file, schema_errors
 from define.xml.results import result_displays
 from define.xml.shared import Shared, terminology_oid
-from sdtm_in.findings import EXAMPLES_SHOWN, Finding, InputError
+from sdtm_in.messages import EXAMPLES_SHOWN, Finding, InputError
 
 _DOCUMENTS = {
     describe.GUIDE_FILE: describe.GUIDE_TITLE,

@@ -12,9 +12,9 @@ import pyarrow.compute as pc
 from pyarrow import csv as arrow_csv
 
 from sdtm_in.columns import TEXT, text_bytes, trimmed
-from sdtm_in.findings import InputError
 from sdtm_in.formats import grid
 from sdtm_in.formats.encoding import decode_file
+from sdtm_in.messages import InputError
 from sdtm_in.source import Source, quoted, refusal
 from sdtm_in.table import ReadOptions
 

@@ -3,7 +3,7 @@
 import codecs
 import re
 
-from sdtm_in.findings import EXAMPLES_SHOWN, Finding
+from sdtm_in.messages import EXAMPLES_SHOWN, Finding
 from sdtm_in.source import quoted, refusal
 
 _MARKS = (

@@ -10,7 +10,7 @@ import pyarrow as pa
 
 from sdtm_in import standard
 from sdtm_in.columns import is_missing
-from sdtm_in.findings import EXAMPLES_SHOWN, Finding
+from sdtm_in.messages import EXAMPLES_SHOWN, Finding
 from sdtm_in.source import Source, quoted, refusal, upper_names
 from sdtm_in.table import ColumnInfo
 

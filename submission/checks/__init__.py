@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from adam.spec.package import Acceptance
-from sdtm_in.findings import Finding
+from sdtm_in.messages import Finding
 from submission.checks.acceptance import accept, has_errors
 from submission.checks.catalog import RULES, Rule
 

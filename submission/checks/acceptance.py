@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from adam.spec.package import Acceptance
-from sdtm_in.findings import Finding, nearest
+from sdtm_in.messages import Finding, nearest
 from submission.checks.catalog import RULES, finding
 
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from sdtm_in.findings import EXAMPLES_SHOWN, Finding, Severity
+from sdtm_in.messages import EXAMPLES_SHOWN, Finding, Severity
 
 
 @dataclass(frozen=True)

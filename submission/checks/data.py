@@ -13,7 +13,7 @@ import pyarrow.compute as pc
 
 from adam.standards import name_pattern
 from sdtm_in.columns import as_text, distinct, mask
-from sdtm_in.findings import EXAMPLES_SHOWN, Finding
+from sdtm_in.messages import EXAMPLES_SHOWN, Finding
 from submission.checks.catalog import finding
 from submission.checks.formats import show_number, temporal
 from submission.checks.reading import StoredTable

@@ -14,7 +14,7 @@ import pandas as pd
 
 import sdtm_in
 from sdtm_in.columns import as_text
-from sdtm_in.findings import InputError
+from sdtm_in.messages import InputError
 from sdtm_in.table import ColumnInfo, Table
 
 RECORD = 80

@@ -68,7 +68,7 @@ def _run(argv: Sequence[str] | None) -> int:
         parser.print_help()
         return UNUSABLE
 
-    from sdtm_in.findings import InputError
+    from sdtm_in.messages import InputError
     from submission.cli import commands, terminal
 
     try:

@@ -8,7 +8,7 @@ from rich.text import Text
 
 from adam.study import Study
 from define.text import counted
-from sdtm_in.findings import EXAMPLES_SHOWN
+from sdtm_in.messages import EXAMPLES_SHOWN
 from submission import layout
 from submission.arms import planned_arms
 from submission.cli.terminal import describe, plain, show, tally

@@ -5,7 +5,7 @@ import shlex
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from sdtm_in.findings import Finding, InputError
+from sdtm_in.messages import Finding, InputError
 from submission.cli.terminal import progress, show, show_findings, tally
 
 if TYPE_CHECKING:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from sdtm_in.findings import nearest
+from sdtm_in.messages import nearest
 from sdtm_in.source import refusal
 from submission.compare.columns import Tolerance
 from submission.compare.datasets import DatasetComparison, compare_datasets, differences

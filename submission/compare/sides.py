@@ -5,8 +5,8 @@ from pathlib import Path
 
 from define import read_define
 from sdtm_in import Table, list_data_files, read_table
-from sdtm_in.findings import InputError
 from sdtm_in.formats import stem
+from sdtm_in.messages import InputError
 from sdtm_in.source import refusal
 from submission.checks.folders import find_studies
 

@@ -7,7 +7,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
-from sdtm_in.findings import Finding, InputError
+from sdtm_in.messages import Finding, InputError
 
 if sys.platform == "win32":
     import msvcrt

@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterable
 from pathlib import Path, PurePosixPath
 
-from sdtm_in.findings import EXAMPLES_SHOWN, Finding, InputError
+from sdtm_in.messages import EXAMPLES_SHOWN, Finding, InputError
 from submission.layout import ADAM, LEGACY, MANIFEST, STUDIES
 from submission.manifest import checksum, recorded_outputs
 

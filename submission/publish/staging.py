@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from sdtm_in.findings import Finding, InputError
+from sdtm_in.messages import Finding, InputError
 from submission.publish.lock import locked
 from submission.publish.ownership import added_files, list_files, refusal
 

@@ -13,7 +13,7 @@ from urllib.parse import quote
 from jinja2 import Environment, StrictUndefined
 
 from adam.study import Study
-from sdtm_in.findings import Finding
+from sdtm_in.messages import Finding
 from submission import layout
 from submission.findings import status
 from submission.layout import Entry

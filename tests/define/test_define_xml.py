@@ -14,7 +14,7 @@ from adam.metadata import Codelist, Term, Variable
 from define.model import Condition
 from define.xml.datatypes import storage
 from define.xml.parsing import cdisc_file
-from sdtm_in.findings import InputError
+from sdtm_in.messages import InputError
 
 NAMESPACES = {
     "o": "http://www.cdisc.org/ns/odm/v1.3",

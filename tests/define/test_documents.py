@@ -6,7 +6,7 @@ from pypdf import PdfReader
 import define
 from adam.analyses.results import Results
 from adam.spec.package import Guide
-from sdtm_in.findings import Finding, InputError
+from sdtm_in.messages import Finding, InputError
 
 FILES = [
     define.FileEntry("tabulations/sdtm/dm.xpt", "Demographics."),

@@ -2,7 +2,7 @@ import pytest
 
 import define
 from define.model import Condition
-from sdtm_in.findings import InputError
+from sdtm_in.messages import InputError
 
 VERSION_1 = """<?xml version="1.0" encoding="ISO-8859-1"?>
 <ODM xmlns="http://www.cdisc.org/ns/odm/v1.2" xmlns:def="http://www.cdisc.org/ns/def/v1.0"

@@ -5,7 +5,7 @@ import itertools
 import pytest
 
 from sdtm_in import ReadOptions, read_sdtm
-from sdtm_in.findings import InputError
+from sdtm_in.messages import InputError
 
 DM = "STUDYID,DOMAIN,USUBJID,SITEID,AGE\nS,DM,S-1,01,48\nS,DM,S-2,02,61\n"
 

@@ -9,7 +9,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from sdtm_in import ColumnInfo, list_data_files, read_sdtm, standard
-from sdtm_in.findings import InputError
+from sdtm_in.messages import InputError
 
 AE = "STUDYID,DOMAIN,USUBJID,AESEQ,AEGRPID,AETERM\nS,AE,S-1,1,G,A\nS,AE,S-1,2,G,B\nS,AE,S-2,1,,C\n"
 SV = "STUDYID,DOMAIN,USUBJID,VISITNUM,SVSTDTC\nS,SV,S-1,10,2016\nS,SV,S-1,2,2015\nS,SV,S-1,2,2014\n"

@@ -14,7 +14,7 @@ import pytest
 from pyarrow import parquet
 
 from sdtm_in import ColumnInfo, read_sdtm, read_table
-from sdtm_in.findings import InputError
+from sdtm_in.messages import InputError
 
 NAMES = ["STUDYID", "USUBJID", "VSSEQ", "VSSPID", "VSSTRESN", "VSSTRESU", "VSDTC"]
 ROWS = [["S", "S-1", 1.0, "01", 0.0, "°C", "2016-04"], ["S", "S-2", 1.0, "", None, "", ""]]

@@ -11,7 +11,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from sdtm_in import read_table
-from sdtm_in.findings import InputError
+from sdtm_in.messages import InputError
 
 HEADER = "STUDYID,USUBJID,LBSEQ,LBTESTCD,LBORRES,LBORRESU,LBSTRESN,LBDTC"
 ROWS = "S,S-1,1,NA,0.5,µg,0.5,2016-04-04\nS,S-2,1,K,,,,\n"

@@ -8,7 +8,7 @@ import pyreadstat
 import pytest
 
 from sdtm_in import ColumnInfo, read_sdtm, read_table
-from sdtm_in.findings import InputError
+from sdtm_in.messages import InputError
 
 NUMBER, TEXT = 1, 2
 ONE = bytes.fromhex("4110000000000000")

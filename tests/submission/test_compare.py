@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from sdtm_in.findings import InputError
+from sdtm_in.messages import InputError
 from submission.compare import compare
 from tests.submission.checks.sample import ADAM, DEFINE, Sample
 

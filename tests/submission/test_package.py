@@ -14,7 +14,7 @@ from pypdf import PdfReader
 
 import adam
 import submission
-from sdtm_in.findings import InputError
+from sdtm_in.messages import InputError
 from submission import checks
 
 STUDY = "m5/datasets/t1"

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from sdtm_in.findings import InputError
+from sdtm_in.messages import InputError
 from submission.publish import staged
 
 posix_only = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX links and modes")

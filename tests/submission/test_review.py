@@ -10,7 +10,7 @@ from urllib.request import url2pathname
 import pytest
 
 import adam
-from sdtm_in.findings import Finding
+from sdtm_in.messages import Finding
 from submission.review import page_content, write_review_page
 
 playwright = pytest.importorskip("playwright.sync_api", reason="needs playwright")

@@ -3,7 +3,7 @@ import csv
 import pandas as pd
 import pytest
 
-from sdtm_in.findings import Finding, InputError
+from sdtm_in.messages import Finding, InputError
 from submission.spreadsheet import check_report_path, write_csv, write_findings
 
 

@@ -14,7 +14,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from sdtm_in import ColumnInfo, Table, read_table
-from sdtm_in.findings import InputError
+from sdtm_in.messages import InputError
 from submission.transport import text_widths, write_xpt
 
 CREATED = datetime(2022, 4, 16, 20, 9, 3)

@@ -13,7 +13,7 @@ from adam.derive import groups
 from adam.derive.groups import Array
 from adam.derive.rows import TIMING, Rows, concat
 from adam.engine.codes import codelist_of
-from adam.engine.table import Table
+from adam.engine.table import RuleTable
 from adam.expr import wording
 from adam.expr.evaluate import evaluate, located, steps_of
 from adam.expr.scope import Column, Place, Steps
@@ -28,7 +28,7 @@ Matches = dict[str, tuple[Found, Array]]  # each input, with its row on each occ
 Finder = Callable[[str], Found | None]
 
 
-class _Occasions(Table):
+class _Occasions(RuleTable):
     """The occasions on which some input has a record, and each input's record on them."""
 
     published = False

@@ -7,12 +7,12 @@ import numpy as np
 from adam.datasets.findings.block import Block, ParameterInfo
 from adam.derive import groups
 from adam.derive.groups import Array
-from adam.engine.table import Table, data_type
+from adam.engine.table import RuleTable, data_type
 from adam.expr.scope import Column, Steps
 from adam.expr.syntax import ExpressionError, Reference
 from adam.metadata import Step, Variable
 from adam.spec.findings import BASELINE_VISIT
-from sdtm_in.findings import EXAMPLES_SHOWN, Finding, nearest
+from sdtm_in.messages import EXAMPLES_SHOWN, Finding, nearest
 
 BASELINE_FIELDS = ("BASE", "BASEC")
 _FIELDS = {
@@ -66,7 +66,7 @@ def report_records(block: Block, code: str, rows: Array, message: str) -> None:
     )
 
 
-def look_up(table: Table, found: Found, reference: Reference, dataset: str) -> Column:
+def look_up(table: RuleTable, found: Found, reference: Reference, dataset: str) -> Column:
     """Find the record meant for each row of `table`: a visit's analysed one, or the baseline."""
     rows, code = found.block.rows, found.info.code
     own = rows["parameter"] == found.index
@@ -111,7 +111,7 @@ def _check_occasion(found: Found, visit: str, time_point: str = "") -> None:
 
 
 def parameter_column(
-    table: Table,
+    table: RuleTable,
     found: Found,
     rows: Array,
     reference: Reference,

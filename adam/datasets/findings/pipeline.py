@@ -10,7 +10,7 @@ from adam.datasets.findings.block import Block, Note, Recipe
 from adam.datasets.findings.lookup import Found, look_up, report_records
 from adam.derive import baseline, groups, locf, windows
 from adam.derive.rows import SERIES, Rows, concat
-from adam.engine.table import Table, table_named
+from adam.engine.table import RuleTable, table_named
 from adam.expr import wording
 from adam.expr.evaluate import located, select
 from adam.expr.scope import Column, Place, Scope, Steps
@@ -18,7 +18,7 @@ from adam.expr.syntax import ExpressionError, Reference
 from adam.expr.values import as_kind
 from adam.metadata import Step
 from adam.spec.findings import Parameter, WorstCase
-from sdtm_in.findings import nearest
+from sdtm_in.messages import nearest
 
 OTHER_TESTS = "the other tests"
 
@@ -62,7 +62,7 @@ class Pipeline:
             raise ExpressionError(
                 f"{self.name} has no parameter {reference.parts[0]}.", remedy, "variable-absent"
             )
-        assert isinstance(table, Table)
+        assert isinstance(table, RuleTable)
         return look_up(table, found, reference, self.name) if found else None
 
     def _at(self, code: str) -> Place:

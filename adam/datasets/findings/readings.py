@@ -13,14 +13,14 @@ from adam.derive.groups import Array, filled
 from adam.derive.rows import Rows
 from adam.engine.codes import codelist_of, refuse_other_values
 from adam.engine.domain import Domain, domain_named
-from adam.engine.table import Table
+from adam.engine.table import RuleTable
 from adam.expr import wording
 from adam.expr.evaluate import evaluate, located, select
 from adam.expr.functions import to_text
 from adam.expr.scope import Place, Steps, Trace
 from adam.expr.values import TEXTS, Values, as_kind
 from adam.spec.findings import Parameter
-from sdtm_in.findings import InputError
+from sdtm_in.messages import InputError
 
 
 @dataclass(frozen=True)
@@ -149,7 +149,7 @@ def _source_variable(result: Trace, rows: Array) -> Array:
     return names
 
 
-def _text(table: Table, name: str, at: Place) -> Array:
+def _text(table: RuleTable, name: str, at: Place) -> Array:
     return to_text(evaluate(table, name, at).values).data
 
 

@@ -15,7 +15,7 @@ from adam.derive.rows import concat
 from adam.engine.codes import codelist_of
 from adam.engine.publish import Layout
 from adam.engine.run import Run
-from adam.engine.table import Table
+from adam.engine.table import RuleTable
 from adam.expr import wording
 from adam.expr.scope import Column, Steps
 from adam.expr.values import Values, alike, flag, texts
@@ -41,7 +41,7 @@ _STANDARD_SOURCES = {
 }
 
 
-class ParameterTable(Table):
+class ParameterTable(RuleTable):
     """Its records come from blocks, each of which can explain its own."""
 
     def __init__(

@@ -8,7 +8,7 @@ from adam.datasets.findings.block import Block, Note, Recipe, describe_window
 from adam.derive import groups, windows
 from adam.derive.groups import Array
 from adam.engine.domain import Domain
-from adam.engine.table import Table
+from adam.engine.table import RuleTable
 from adam.expr import wording
 from adam.expr.evaluate import evaluate
 from adam.expr.functions import to_text
@@ -16,7 +16,7 @@ from adam.expr.scope import Column, Trace
 from adam.expr.values import DAY
 
 
-class Readings(Table):
+class Readings(RuleTable):
     """The source records of some parameters, with the dates and days that rules can use."""
 
     published = False

@@ -15,7 +15,7 @@ from adam.expr.scope import Steps
 from adam.expr.values import flag
 from adam.metadata import Step
 from adam.spec.pk import Pk
-from sdtm_in.findings import InputError
+from sdtm_in.messages import InputError
 
 _NOTABLE_HOURS, _IMPLAUSIBLE_HOURS = 1, 12
 _PLACES = ("before the first quantified sample", "between quantified samples", "after the last")

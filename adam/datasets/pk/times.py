@@ -9,7 +9,7 @@ from adam.datasets.findings.timing import Readings
 from adam.derive import groups
 from adam.derive.groups import Array
 from adam.derive.rows import Rows
-from adam.engine.table import Table, table_named
+from adam.engine.table import RuleTable, table_named
 from adam.expr.evaluate import evaluate
 from adam.expr.scope import Steps
 from adam.expr.values import DAY, HOUR, Kind
@@ -33,7 +33,7 @@ _METHODS = {
 TIME_VARIABLES = tuple(_METHODS)
 
 
-def dose_periods(doses: Table) -> Array:
+def dose_periods(doses: RuleTable) -> Array:
     if doses.run.spec.periods:
         return doses.column("APERIOD").values.data
     return np.full(len(doses), np.nan)
@@ -77,7 +77,7 @@ def add_dose_times(block: Block, samples: Readings, spec: Pk) -> Block:
     return replace(block.with_rows(rows, **notes), details=dict.fromkeys(notes, explain))
 
 
-def _with_doses(rows: Rows, doses: Table, to_previous: bool) -> Rows:
+def _with_doses(rows: Rows, doses: RuleTable, to_previous: bool) -> Rows:
     """Find each sample's doses: the subject's first, the period's first, and the reference."""
     ids, dose_ids = groups.joint_ids(
         [rows["subject"], rows["APERIOD"]], [doses.subject, dose_periods(doses)]
@@ -100,7 +100,7 @@ def _with_doses(rows: Rows, doses: Table, to_previous: bool) -> Rows:
     )
 
 
-def _with_times(rows: Rows, doses: Table) -> Rows:
+def _with_times(rows: Rows, doses: RuleTable) -> Rows:
     def of(dose: str, variable: str, kind: Kind | None = None) -> Array:
         known = variable if variable in doses.names() else "None"
         return groups.take(evaluate(doses, known, ("pk",), kind).values.data, rows[dose])

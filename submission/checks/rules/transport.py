@@ -4,7 +4,7 @@ import re
 from functools import partial
 from pathlib import Path
 
-from sdtm_in.findings import Finding
+from sdtm_in.messages import Finding
 from submission.checks.catalog import finding
 from submission.checks.data import NAME, Data, Findings
 from submission.checks.folders import Kind

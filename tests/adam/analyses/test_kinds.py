@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from sdtm_in.findings import InputError
+from sdtm_in.messages import InputError
 
 NAN = math.nan
 PROPORTIONS = "a: {kind: proportions, dataset: ADEFF, %s}"

@@ -6,7 +6,7 @@ import pytest
 from pydantic import ValidationError
 
 from adam.analyses.results import Check
-from sdtm_in.findings import InputError
+from sdtm_in.messages import InputError
 
 FOUR = {"TRTP": list("TTRR"), "AVAL": [1, 0, 1, 0]}
 

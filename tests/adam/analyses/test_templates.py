@@ -12,7 +12,7 @@ import adam
 from adam.analyses.results import KEYS
 from adam.spec.analyses import Analysis
 from adam.templates import init
-from sdtm_in.findings import InputError
+from sdtm_in.messages import InputError
 
 MANUAL = Path(__file__).parents[3] / "docs/statistics.md"
 

@@ -11,7 +11,7 @@ import pytest
 
 from adam.spec.package import Acceptance
 from adam.templates import names
-from sdtm_in.findings import Finding, InputError
+from sdtm_in.messages import Finding, InputError
 from submission.checks import accept, has_errors, reading, validate
 from tests.submission.checks.sample import ADAM, DEFINE, LEGACY, SDTM, STUDY, Sample
 
