@@ -19,7 +19,7 @@ import pandas as pd
 
 from adam import templates
 from sdtm_in import read_sdtm
-from submission.transport import write_xpt
+from submission.writers.transport import write_xpt
 
 ADAMPACK = [sys.executable, "-m", "submission"]
 READ_ALL = "import sys, pyreadstat\nfor path in sys.argv[1:]: pyreadstat.read_xport(path)"

@@ -17,7 +17,7 @@ import pandas as pd
 import pyreadstat
 
 from sdtm_in import Table, read_table
-from submission.transport import write_xpt
+from submission.writers.transport import write_xpt
 
 HAVEN = """
 arguments <- commandArgs(TRUE)

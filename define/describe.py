@@ -27,7 +27,7 @@ NO_VALUES = "Empty on every record of this study."
 
 
 @dataclass(frozen=True)
-class Guide:
+class ImplementationGuide:
     """An implementation guide, by the name that Define-XML gives it."""
 
     name: str
@@ -52,10 +52,12 @@ def primary_analyses(study: Study) -> list[AnalysisResult]:
     return [a.primary_part() for a in study.results.analyses if a.primary and a.dataset in defined]
 
 
-def implementation_guide(dataset: Dataset) -> Guide:
+def implementation_guide(dataset: Dataset) -> ImplementationGuide:
     if dataset.subclass == "NON-COMPARTMENTAL ANALYSIS":
-        return Guide("ADaMIG-NCA", "1.0")
-    return Guide("ADaM-OCCDSIG", "1.1") if dataset.structure == "OCCDS" else Guide("ADaMIG", "1.3")
+        return ImplementationGuide("ADaMIG-NCA", "1.0")
+    if dataset.structure == "OCCDS":
+        return ImplementationGuide("ADaM-OCCDSIG", "1.1")
+    return ImplementationGuide("ADaMIG", "1.3")
 
 
 def transport_file(dataset: Dataset) -> str:

@@ -1,5 +1,6 @@
 """ISO 8601 dates and durations in the forms that SDTM allows."""
 
+import re
 from dataclasses import dataclass
 from typing import Any
 
@@ -63,6 +64,15 @@ def parse_duration(values: Any) -> np.ndarray:
     sign = np.where(mask(pc.starts_with(texts, "-")), -1, 1)
     valid = mask(found.is_valid()) & ~matches(texts, ".*[PT]")
     return np.where(valid, sign * seconds / 3600 + 0.0, np.nan)[places]
+
+
+def without_idle_zeros(texts: list[str]) -> list[str]:
+    """Drop seconds, and then times, that are zero throughout: a program added them."""
+    for idle in (r"(T\d\d:\d\d):00(?:\.0+)?", "()T00:00"):
+        timed = [text for text in texts if "T" in text]
+        if all(re.search(f"{idle}$", text) for text in timed):
+            texts = [re.sub(f"{idle}$", r"\1", text) for text in texts]
+    return texts
 
 
 def _numbers(found: pa.StructArray, group: str) -> np.ndarray:

@@ -49,6 +49,14 @@ class InputError(Exception):
         return "\n".join(map(str, self.findings))
 
 
+def status(finding: Finding) -> str:
+    return "accepted" if finding.accepted else finding.severity
+
+
+def gravest_first(findings: Iterable[Finding]) -> list[Finding]:
+    return sorted(findings, key=lambda f: (bool(f.accepted), SEVERITIES.index(f.severity)))
+
+
 def nearest(word: str, candidates: Iterable[str], most: int = 3) -> list[str]:
     """Return the candidates that `word` most resembles, whatever their case."""
     by_folded = {candidate.casefold(): candidate for candidate in candidates}

@@ -4,12 +4,14 @@ from collections import defaultdict
 from dataclasses import replace
 from pathlib import Path
 
-from sdtm_in import checks, domains, standard, supp
-from sdtm_in.conform import assign_types, check_formats, conform
+from sdtm_in import standard
+from sdtm_in.domains import checks, supp
+from sdtm_in.domains.parts import identify, is_sdtm, join, sort_records
 from sdtm_in.formats import is_data_file, name_after_file, read_file, stem
 from sdtm_in.messages import EXAMPLES_SHOWN, Finding, InputError
-from sdtm_in.source import Source, refusal
+from sdtm_in.source import SourceDataset, refusal
 from sdtm_in.table import ReadOptions, Sdtm, Table
+from sdtm_in.values.conform import assign_types, conform
 
 _DEFAULTS = ReadOptions()
 _OTHER_DATA = (".7z", ".cpt", ".dta", ".gz", ".ods", ".rda", ".rds", ".sav", ".xlsb", ".zip")
@@ -29,10 +31,7 @@ def read_table(path: str | Path, options: ReadOptions = _DEFAULTS) -> Table:
         message = f"The file should hold one dataset, but holds {names}."
         raise refusal("input-format", path.name, message, "Save each dataset as its own file.")
     (source,) = sources
-    if source.typed:
-        check_formats(source)
-    else:
-        assign_types(source, options)
+    assign_types(source, options)
     if errors := [finding for finding in source.findings if finding.severity == "error"]:
         raise InputError(*errors)
     return replace(source.table(), findings=tuple(source.findings))
@@ -49,9 +48,9 @@ def read_sdtm(folder: str | Path, options: ReadOptions = _DEFAULTS) -> Sdtm:
     define = next((path for path in entries if path.name.lower() == "define.xml"), None)
     unused = [path for path in entries if path not in files and path != define]
     parts, foreign, failures = _read_files(files, options)
-    sources = {name: domains.join(parts.pop(name)) for name in sorted(parts)}
+    sources = {name: join(parts.pop(name)) for name in sorted(parts)}
     for source in sources.values():
-        checks.check_keys(source, domains.sort_records(source))
+        checks.check_keys(source, sort_records(source))
 
     dm = sources.get("DM")
     usable = dm is not None and len(dm) > 0 and "USUBJID" in dm.columns
@@ -91,7 +90,7 @@ def _entries(folder: Path) -> list[Path]:
 
 def _read_files(
     files: list[Path], options: ReadOptions
-) -> tuple[dict[str, list[Source]], list[Finding], list[Finding]]:
+) -> tuple[dict[str, list[SourceDataset]], list[Finding], list[Finding]]:
     """Return the SDTM datasets by domain, a finding for each other one, and why any file failed."""
     parts = defaultdict(list)
     foreign: list[Finding] = []
@@ -105,16 +104,16 @@ def _read_files(
         if len(found) == 1:
             name_after_file(found[0])
         for source in found:
-            if not domains.is_sdtm(source):
+            if not is_sdtm(source):
                 foreign.append(_not_sdtm(source))
                 continue
-            for part in domains.identify(source):
+            for part in identify(source):
                 conform(part, options)
                 parts[part.name].append(part)
     return parts, foreign, failures
 
 
-def _merge_qualifiers(sources: dict[str, Source]) -> dict[str, Source]:
+def _merge_qualifiers(sources: dict[str, SourceDataset]) -> dict[str, SourceDataset]:
     merged = {name: source for name, source in sources.items() if not name.startswith("SUPP")}
     for name, source in sources.items():
         parent = name.removeprefix("SUPP")
@@ -126,7 +125,7 @@ def _merge_qualifiers(sources: dict[str, Source]) -> dict[str, Source]:
     return merged
 
 
-def _table(source: Source) -> Table:
+def _table(source: SourceDataset) -> Table:
     table = source.table()
     # A file's own lengths no longer hold once values are trimmed, retyped and joined.
     table.columns = {name: replace(info, length=None) for name, info in table.columns.items()}
@@ -137,7 +136,7 @@ def _copy(table: Table) -> Table:
     return replace(table, frame=table.frame.copy(deep=False), columns=dict(table.columns))
 
 
-def _no_dm(folder: Path, dm: Source | None, entries: list[Path]) -> Finding:
+def _no_dm(folder: Path, dm: SourceDataset | None, entries: list[Path]) -> Finding:
     if dm is not None:
         problem = "no records" if "USUBJID" in dm.columns else "no variable USUBJID"
         remedy = "Send DM with a row of variable names and a record for each subject."
@@ -153,7 +152,7 @@ def _no_dm(folder: Path, dm: Source | None, entries: list[Path]) -> Finding:
     )
 
 
-def _not_sdtm(source: Source) -> Finding:
+def _not_sdtm(source: SourceDataset) -> Finding:
     message = "This was left out: it is analysis data, or has neither STUDYID nor USUBJID."
     remedy = "If it is SDTM, correct its variable names; if not, move it elsewhere."
     return Finding("input-not-sdtm", "warning", message, remedy, source.places[0])

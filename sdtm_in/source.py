@@ -47,7 +47,7 @@ def upper_names(file: str, names: list[str]) -> list[str]:
 
 
 @dataclass
-class Source:
+class SourceDataset:
     """The columns of one file, sheet or library member, or of several once they are joined."""
 
     name: str
@@ -57,6 +57,7 @@ class Source:
     info: dict[str, ColumnInfo] = field(default_factory=dict)
     label: str = ""
     typed: bool = True  # the format states each variable's type
+    numbers_in_text: tuple[str, ...] = ()  # variables stated to be numeric, yet written as text
     delimiter: str = ""  # of a text file
     units: tuple[str, ...] = ("record",)  # what `positions` counts, for each place
     positions: np.ndarray = field(default_factory=lambda: np.empty(0, np.int64))

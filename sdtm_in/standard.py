@@ -7,7 +7,7 @@ from importlib.resources import files
 
 
 @dataclass(frozen=True)
-class StandardVariable:
+class SdtmVariable:
     label: str
     numeric: bool
 
@@ -23,9 +23,9 @@ def _datasets() -> dict[str, str]:
 
 
 @cache
-def _variables() -> dict[str, StandardVariable]:
+def _variables() -> dict[str, SdtmVariable]:
     rows = _rows("standard_variables.csv")
-    return {name: StandardVariable(label, kind == "num") for name, kind, label in rows}
+    return {name: SdtmVariable(label, kind == "num") for name, kind, label in rows}
 
 
 def dataset_label(name: str) -> str:
@@ -35,13 +35,13 @@ def dataset_label(name: str) -> str:
     return _datasets().get(name, "")
 
 
-def variable(name: str, domain: str = "") -> StandardVariable | None:
+def variable(name: str, domain: str = "") -> SdtmVariable | None:
     """Look a variable up; a `--` variable may carry `domain` or any standard domain as prefix."""
     known = _variables()
     if name in known:
         return known[name]
     if name[:5] in ("COVAL", "TSVAL") and name[5:].isdigit():  # where long text goes on
-        return StandardVariable(f"{known[name[:5]].label} {name[5:]}", numeric=False)
+        return SdtmVariable(f"{known[name[:5]].label} {name[5:]}", numeric=False)
     if name[:2] == domain[:2] or name[:2] in _datasets():
         return known.get(f"--{name[2:]}")
     return None

@@ -11,7 +11,7 @@ from datetime import datetime
 from pathlib import Path
 from typing import Literal, NamedTuple
 
-from define.pdf.pages import Bookmark, Page, Picture, Rule, Text, write_pages
+from define.pdf.pages import Bookmark, HorizontalRule, Page, PlacedPicture, Text, write_pages
 from define.pdf.typeset import extent, measure, share, wrap
 
 Align = Literal["left", "center", "right"]
@@ -114,7 +114,7 @@ class Document:
         width, height = width * scale, height * scale
         self._y -= height
         x = self._left + (self.width - width) / 2
-        self._pages[-1].pictures.append(Picture(png, x, self._y, width, height))
+        self._pages[-1].pictures.append(PlacedPicture(png, x, self._y, width, height))
         self._y -= _GAP
 
     def table(
@@ -213,7 +213,7 @@ class Document:
             _flush_right(_shortened(self._title, self.width / 2), right, y),
             _flush_right(number, right, _MARGIN),
         ]
-        page.rules.append(Rule(self._left, right, y - 4, faint=True))
+        page.rules.append(HorizontalRule(self._left, right, y - 4, faint=True))
 
     def _reserve(self, height: float) -> None:
         """Turn the page unless the waiting headings and this much more fit; draw the headings."""
@@ -290,7 +290,7 @@ class Document:
             self._row(boxes, 0, _depth(boxes))
             for box in boxes:
                 if box.cell.span > 1 and box.cell.text:
-                    self._pages[-1].rules.append(Rule(box.x, box.x + box.width, self._y))
+                    self._pages[-1].rules.append(HorizontalRule(box.x, box.x + box.width, self._y))
         self._rule()
 
     def _close(self, notes: Sequence[str]) -> None:
@@ -299,7 +299,9 @@ class Document:
         self._write(notes, _SMALL)
 
     def _rule(self, faint: bool = False) -> None:
-        self._pages[-1].rules.append(Rule(self._left, self._left + self.width, self._y, faint))
+        self._pages[-1].rules.append(
+            HorizontalRule(self._left, self._left + self.width, self._y, faint)
+        )
 
 
 @functools.lru_cache(maxsize=1 << 12)

@@ -34,14 +34,14 @@ class Text(NamedTuple):
     link: str = ""
 
 
-class Rule(NamedTuple):
+class HorizontalRule(NamedTuple):
     left: float
     right: float
     y: float
     faint: bool = False
 
 
-class Picture(NamedTuple):
+class PlacedPicture(NamedTuple):
     png: bytes
     x: float
     y: float
@@ -59,8 +59,8 @@ class Bookmark(NamedTuple):
 @dataclass
 class Page:
     texts: list[Text] = field(default_factory=list)
-    rules: list[Rule] = field(default_factory=list)
-    pictures: list[Picture] = field(default_factory=list)
+    rules: list[HorizontalRule] = field(default_factory=list)
+    pictures: list[PlacedPicture] = field(default_factory=list)
     bookmarks: list[Bookmark] = field(default_factory=list)
     anchors: dict[str, float] = field(default_factory=dict)  # the height of each, by key
 

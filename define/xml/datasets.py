@@ -14,7 +14,7 @@ from define.xml.shared import Shared
 _IDENTIFIERS = ("STUDYID", "USUBJID", "PARAMCD", "PARAM")
 
 
-def guide_oid(guide: describe.Guide) -> str:
+def guide_oid(guide: describe.ImplementationGuide) -> str:
     return f"STD.{guide.name}"
 
 

@@ -9,7 +9,7 @@ from urllib.parse import unquote
 
 from lxml import etree
 
-from define.model import (
+from define.xml.model import (
     Condition,
     Define,
     DefinedCodelist,

@@ -6,7 +6,7 @@ from importlib import import_module
 from pathlib import Path
 
 from sdtm_in import standard
-from sdtm_in.source import Source, damaged, refusal
+from sdtm_in.source import SourceDataset, damaged, refusal
 from sdtm_in.table import ReadOptions
 
 _READERS = {
@@ -58,7 +58,7 @@ def is_data_file(path: Path) -> bool:
     return b"STUDYID" in first_line and b"DOMAIN" in first_line
 
 
-def read_file(path: Path, options: ReadOptions) -> list[Source]:
+def read_file(path: Path, options: ReadOptions) -> list[SourceDataset]:
     """Read the datasets of one file, as the file has them."""
     raw = _contents(path)
     reader = _READERS.get(_suffix(path))
@@ -66,13 +66,13 @@ def read_file(path: Path, options: ReadOptions) -> list[Source]:
         message = "The file's ending is not that of a format that can be read."
         raise refusal("input-format", path.name, message, f"Use {', '.join(_READERS)}.")
     _check_signature(raw, reader, path)
-    sources: list[Source] = import_module(f"{__name__}.{reader}").read(raw, path, options)
+    sources: list[SourceDataset] = import_module(f"{__name__}.{reader}").read(raw, path, options)
     if len(sources) == 1 and reader != "transport":
         name_after_file(sources[0])
     return sources
 
 
-def name_after_file(source: Source) -> None:
+def name_after_file(source: SourceDataset) -> None:
     """Name a file's only dataset as the file, unless just its sheet or member has a known name."""
     name = stem(source.paths[0])
     if standard.dataset_label(name) or not standard.dataset_label(source.name):

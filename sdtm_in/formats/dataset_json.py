@@ -11,15 +11,14 @@ import pyarrow as pa
 from sdtm_in.columns import as_text
 from sdtm_in.formats.encoding import decode_file
 from sdtm_in.iso8601 import parse_iso
-from sdtm_in.numbers import Notation, convert_to_numbers
-from sdtm_in.source import SAS_EPOCH_DAYS, Source, damaged, refusal, upper_names
+from sdtm_in.source import SAS_EPOCH_DAYS, SourceDataset, damaged, refusal, upper_names
 from sdtm_in.table import ColumnInfo, ReadOptions
 
 _NUMERIC = ("integer", "float", "double", "decimal", "boolean")
 _FORMATS = {"date": "DATE9.", "datetime": "DATETIME20.", "time": "TIME8."}
 
 
-def read(raw: bytes, path: Path, options: ReadOptions) -> list[Source]:
+def read(raw: bytes, path: Path, options: ReadOptions) -> list[SourceDataset]:
     text, findings = decode_file(raw, path.name, options.encoding)
     try:
         source = _source(*_parse(text, path.name), path)
@@ -29,11 +28,11 @@ def read(raw: bytes, path: Path, options: ReadOptions) -> list[Source]:
     return [source]
 
 
-def _source(head: dict[str, Any], rows: list[list[Any]], path: Path) -> Source:
+def _source(head: dict[str, Any], rows: list[list[Any]], path: Path) -> SourceDataset:
     described = head["columns"]
     names = upper_names(path.name, [column["name"] for column in described])
     cells = list(zip(*rows, strict=True)) or [()] * len(names)
-    source = Source(
+    source = SourceDataset(
         "",
         (path,),
         (path.name,),
@@ -49,7 +48,7 @@ def _source(head: dict[str, Any], rows: list[list[Any]], path: Path) -> Source:
             _to_sas_numbers(source, name, kind)
             form = form or _FORMATS[kind]
         elif kind in _NUMERIC and source.columns[name].type != pa.float64():
-            convert_to_numbers(source, name, Notation())
+            source.numbers_in_text += (name,)
         length = column.get("length") if kind == "string" else None
         source.info[name] = ColumnInfo(
             str(column.get("label") or ""), form, length if isinstance(length, int) else None
@@ -92,7 +91,7 @@ def _column(values: Sequence[Any], numeric: bool) -> pa.Array:
     return as_text([value if value is None else str(value) for value in values])
 
 
-def _to_sas_numbers(source: Source, name: str, kind: str) -> None:
+def _to_sas_numbers(source: SourceDataset, name: str, kind: str) -> None:
     texts = source.columns[name].to_pylist()
     moments = parse_iso(
         [text and f"1960-01-01T{text}" for text in texts] if kind == "time" else texts

@@ -15,7 +15,7 @@ from sdtm_in.columns import TEXT, text_bytes, trimmed
 from sdtm_in.formats import grid
 from sdtm_in.formats.encoding import decode_file
 from sdtm_in.messages import InputError
-from sdtm_in.source import Source, quoted, refusal
+from sdtm_in.source import SourceDataset, quoted, refusal
 from sdtm_in.table import ReadOptions
 
 _DELIMITERS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
@@ -24,7 +24,7 @@ _SPACES = " \t\u00a0\u200b\ufeff"
 _START = 1 << 17  # characters searched for the header; the csv module's limit for one field
 
 
-def read(raw: bytes, path: Path, options: ReadOptions) -> list[Source]:
+def read(raw: bytes, path: Path, options: ReadOptions) -> list[SourceDataset]:
     """Read every value as text. An NA without quotation marks is null, for `missing` to judge."""
     file = path.name
     text, findings = decode_file(raw, file, options.encoding)

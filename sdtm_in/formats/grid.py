@@ -11,7 +11,7 @@ import pyarrow as pa
 from sdtm_in import standard
 from sdtm_in.columns import is_missing
 from sdtm_in.messages import EXAMPLES_SHOWN, Finding
-from sdtm_in.source import Source, quoted, refusal, upper_names
+from sdtm_in.source import SourceDataset, quoted, refusal, upper_names
 from sdtm_in.table import ColumnInfo
 
 HEADER_ROWS = 30  # how far down the header may be
@@ -75,7 +75,7 @@ def _may_be_labels(row: Sequence[str], names: Sequence[str]) -> bool:
 
 def assemble(
     header: Header, cells: list[pa.Array], positions: np.ndarray, path: Path, place: str, unit: str
-) -> Source:
+) -> SourceDataset:
     """Name the columns below a header, leaving out empty rows and empty unnamed columns."""
     names = [*header.names, *[""] * (len(cells) - len(header.names))]
     empty = [is_missing(column) for column in cells]
@@ -89,7 +89,7 @@ def assemble(
             raise refusal("input-header", place, message, "Name the column or remove it.")
     named = [index for index in range(len(cells)) if names[index]]
     upper = dict(zip(named, upper_names(place, [names[index] for index in named]), strict=True))
-    source = Source(
+    source = SourceDataset(
         "",
         (path,),
         (place,),

@@ -8,14 +8,14 @@ import pyarrow.compute as pc
 from pyarrow import parquet
 
 from sdtm_in.columns import as_text
-from sdtm_in.source import SAS_EPOCH_DAYS, Source, damaged, refusal, upper_names
+from sdtm_in.source import SAS_EPOCH_DAYS, SourceDataset, damaged, refusal, upper_names
 from sdtm_in.table import ColumnInfo, ReadOptions
 
 _PER_SECOND = {"s": 1, "ms": 10**3, "us": 10**6, "ns": 10**9}
 _EXACT_INTEGERS = 2**53
 
 
-def read(raw: bytes, path: Path, options: ReadOptions) -> list[Source]:
+def read(raw: bytes, path: Path, options: ReadOptions) -> list[SourceDataset]:
     try:
         table = parquet.ParquetFile(pa.BufferReader(raw)).read()
         table.validate(full=True)
@@ -28,7 +28,7 @@ def read(raw: bytes, path: Path, options: ReadOptions) -> list[Source]:
     for name, field, column in zip(names, table.schema, table.columns, strict=True):
         columns[name], form = _convert(column.combine_chunks(), name, path.name)
         info[name] = ColumnInfo(_label(field.metadata), form)
-    return [Source("", (path,), (path.name,), columns, info, _label(table.schema.metadata))]
+    return [SourceDataset("", (path,), (path.name,), columns, info, _label(table.schema.metadata))]
 
 
 def _label(metadata: dict[bytes, bytes] | None) -> str:

@@ -8,11 +8,11 @@ import pyarrow as pa
 import pyreadstat
 
 from sdtm_in.columns import as_text
-from sdtm_in.source import Source, damaged, upper_names
+from sdtm_in.source import SourceDataset, damaged, upper_names
 from sdtm_in.table import ColumnInfo, ReadOptions
 
 
-def read(raw: bytes, path: Path, options: ReadOptions) -> list[Source]:
+def read(raw: bytes, path: Path, options: ReadOptions) -> list[SourceDataset]:
     try:
         frame, meta = _load(raw, options.encoding)
     except (pyreadstat.ReadstatError, pyreadstat.PyreadstatError, UnicodeError) as error:
@@ -28,7 +28,7 @@ def read(raw: bytes, path: Path, options: ReadOptions) -> list[Source]:
             form if "." in form or not form else f"{form}.",
             meta.variable_storage_width.get(original),
         )
-    return [Source("", (path,), (path.name,), columns, info, meta.file_label or "")]
+    return [SourceDataset("", (path,), (path.name,), columns, info, meta.file_label or "")]
 
 
 def _load(raw: bytes, encoding: str | None) -> Any:

@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 
 from sdtm_in.columns import TEXT, as_text, distinct, text_bytes
 from sdtm_in.formats.encoding import decode
-from sdtm_in.source import Source, damaged, quoted, upper_names
+from sdtm_in.source import SourceDataset, damaged, quoted, upper_names
 from sdtm_in.table import ColumnInfo, ReadOptions
 
 CARD = 80  # the file is a sequence of records of this size
@@ -62,7 +62,7 @@ class _Cards:
         return int(digits)
 
 
-def read(raw: bytes, path: Path, options: ReadOptions) -> list[Source]:
+def read(raw: bytes, path: Path, options: ReadOptions) -> list[SourceDataset]:
     """Read every dataset of the library."""
     cards = _Cards(raw, path.name)
     members = []
@@ -82,7 +82,7 @@ def _member_ends(raw: bytes) -> list[int]:
     return [*later, len(raw)]
 
 
-def _read_member(cards: _Cards, end: int, path: Path, options: ReadOptions) -> Source:
+def _read_member(cards: _Cards, end: int, path: Path, options: ReadOptions) -> SourceDataset:
     version8 = cards.is_at(b"MEMBV8")
     namestr_size = cards.count(cards.header(b"MEMB")[74:78])
     cards.header(b"DSC")
@@ -115,7 +115,7 @@ def _read_member(cards: _Cards, end: int, path: Path, options: ReadOptions) -> S
 
     names = upper_names(path.name, texts[2 : 2 + len(variables)])
     labels = texts[2 + len(variables) : len(heading)]
-    source = Source(
+    source = SourceDataset(
         texts[0].strip().upper(),
         (path,),
         (path.name,),

@@ -14,9 +14,9 @@ import pyarrow as pa
 from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, SheetTypeEnum
 
 from sdtm_in.columns import as_text, number_text, trimmed
-from sdtm_in.dates import without_idle_zeros
 from sdtm_in.formats import grid
-from sdtm_in.source import Source, damaged, refusal
+from sdtm_in.iso8601 import without_idle_zeros
+from sdtm_in.source import SourceDataset, damaged, refusal
 from sdtm_in.table import ReadOptions
 
 # An error such as #N/A, or a formula that was never calculated: calamine gives both as empty.
@@ -26,7 +26,7 @@ _NO_VALUE = re.compile(
 )
 
 
-def read(raw: bytes, path: Path, options: ReadOptions) -> list[Source]:
+def read(raw: bytes, path: Path, options: ReadOptions) -> list[SourceDataset]:
     try:
         book = CalamineWorkbook.from_filelike(io.BytesIO(raw))
         names = [
@@ -58,14 +58,15 @@ def _refuse_cells_without_value(raw: bytes, file: str) -> None:
                 raise refusal("input-cell", file, message, "Replace it by a value, or clear it.")
 
 
-def _read_sheet(sheet: CalamineSheet, path: Path) -> Source | None:
+def _read_sheet(sheet: CalamineSheet, path: Path) -> SourceDataset | None:
     place = f"{path.name}, sheet {sheet.name}"
     rows = sheet.to_python(skip_empty_area=False)
     first = [[_text(cell).strip() for cell in row] for row in rows[: grid.HEADER_ROWS]]
     if not any(map(grid.filled, first)):
         return None
     if not any(map(grid.has_key, first)) and not all(first[grid.header_row(first)]):
-        return Source(sheet.name.strip().upper(), (path,), (place,), {})  # notes, not a table
+        # Notes, not a table
+        return SourceDataset(sheet.name.strip().upper(), (path,), (place,), {})
     header = grid.find_header(first, place)
     for (top, _), (bottom, _) in sheet.merged_cell_ranges or ():
         if bottom >= header.end:

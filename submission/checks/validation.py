@@ -7,7 +7,7 @@ from pathlib import Path
 
 from adam.spec.package import Acceptance
 from define import read_define
-from define.model import Define, DefinedDataset
+from define.xml.model import Define, DefinedDataset
 from sdtm_in.messages import SEVERITIES, Finding, InputError
 from submission.checks import acceptance
 from submission.checks.catalog import finding

@@ -10,9 +10,9 @@ from adam.study import Study
 from define.text import counted
 from sdtm_in.messages import EXAMPLES_SHOWN
 from submission import layout
-from submission.arms import planned_arms
 from submission.cli.terminal import describe, plain, show, tally
-from submission.package import Package
+from submission.package.build import Package
+from submission.review.arms import planned_arms
 
 if TYPE_CHECKING:
     from adam.analyses.results import Verdict

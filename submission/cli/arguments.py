@@ -158,7 +158,7 @@ class _Version(Action):
     """Look the version up only when asked, as that takes longer than all the rest."""
 
     def __call__(self, parser: ArgumentParser, *_: Any, **__: Any) -> None:
-        from submission.software import version
+        from submission.writers.software import version
 
         print(f"adampack {version('adampack')}")
         parser.exit()

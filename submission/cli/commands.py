@@ -5,7 +5,7 @@ import shlex
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from sdtm_in.messages import Finding, InputError
+from sdtm_in.messages import Finding, InputError, gravest_first
 from submission.cli.terminal import progress, show, show_findings, tally
 
 if TYPE_CHECKING:
@@ -72,8 +72,7 @@ def explain(
 
 def validate(folder: Path, csv: Path | None) -> int:
     from submission import checks
-    from submission.findings import gravest_first
-    from submission.spreadsheet import FINDING_COLUMNS, check_report_path, write_findings
+    from submission.writers.spreadsheet import FINDING_COLUMNS, check_report_path, write_findings
 
     check_report_path(csv, FINDING_COLUMNS)
     with progress("Checking"):
@@ -95,7 +94,7 @@ def compare(
     csv: Path | None,
 ) -> int:
     from submission.compare import compare as compare_data
-    from submission.spreadsheet import check_report_path, write_csv
+    from submission.writers.spreadsheet import check_report_path, write_csv
 
     with progress("Comparing"):
         comparison = compare_data(base, other, keys, tolerance, relative, values_only)
@@ -125,7 +124,7 @@ def _build(
     spec: Path, sdtm: Path | None, hooks: list[Path], out: Path | None, datasets_only: bool
 ) -> tuple["Study", int]:
     from submission.cli.account import show_account
-    from submission.package import write
+    from submission.package.build import write
 
     with progress(DERIVING) as report:
         study = _derive(spec, sdtm, hooks)

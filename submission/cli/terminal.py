@@ -12,8 +12,7 @@ from rich.live import Live
 from rich.text import Text
 
 from define.text import counted
-from sdtm_in.messages import SEVERITIES, Finding
-from submission.findings import status
+from sdtm_in.messages import SEVERITIES, Finding, status
 
 STYLES = {"error": "bold red", "warning": "bold yellow", "note": "bold", "accepted": "dim"}
 UNWRAPPED = 100_000

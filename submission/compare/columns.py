@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 
 from sdtm_in import Table
 from sdtm_in.columns import as_text, blank, cleared, distinct, mask
-from sdtm_in.numbers import Notation, parse_numbers
+from sdtm_in.values.numbers import Notation, parse_numbers
 from submission.checks.formats import DAY, SAS_EPOCH, Temporal, show_number, temporal
 
 _CLOCK = r"(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?"
@@ -25,7 +25,7 @@ class Tolerance:
 
 
 @dataclass(frozen=True, eq=False)
-class Column:
+class PairedColumn:
     """BASE's values, then OTHER's. A value is a number, or else it is text."""
 
     numbers: np.ndarray
@@ -33,7 +33,7 @@ class Column:
     kind: Temporal | None = None
 
     @classmethod
-    def align(cls, name: str, base: Table, other: Table) -> "Column":
+    def align(cls, name: str, base: Table, other: Table) -> "PairedColumn":
         """Read text as the numbers or dates that the other side has, wherever it can be."""
         columns = [(table.frame[name], table.columns[name].format) for table in (base, other)]
         sides = [

@@ -1,50 +1,14 @@
 """Comparing everything on one side with everything on the other."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import cached_property
 from pathlib import Path
-
-import pandas as pd
 
 from sdtm_in.messages import nearest
 from sdtm_in.source import refusal
 from submission.compare.columns import Tolerance
-from submission.compare.datasets import DatasetComparison, compare_datasets, differences
-from submission.compare.report import write_report
+from submission.compare.datasets import compare_datasets
+from submission.compare.report import Comparison
 from submission.compare.sides import Side, declared_keys, pair_files
-
-
-@dataclass(frozen=True, eq=False)
-class Comparison:
-    """What differs between BASE and OTHER."""
-
-    base: Path
-    other: Path
-    tolerance: Tolerance
-    datasets: tuple[DatasetComparison, ...]  # those on both sides
-    only_in_base: tuple[str, ...]
-    only_in_other: tuple[str, ...]
-    notes: tuple[str, ...]
-
-    @property
-    def equal(self) -> bool:
-        return self.differences.empty
-
-    @cached_property
-    def differences(self) -> pd.DataFrame:
-        """Every difference, one to a row."""
-        sides = {"base": self.only_in_base, "other": self.only_in_other}
-        parts = [
-            differences(f"dataset only in {side}", len(names), dataset=list(names))
-            for side, names in sides.items()
-        ]
-        parts += [dataset.differences for dataset in self.datasets]
-        return pd.concat(parts, ignore_index=True)
-
-    def report(self) -> str:
-        """A summary, then for each dataset what differs, with the first examples."""
-        return write_report(self)
 
 
 def compare(

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from submission.compare.columns import Column, Tolerance
+from submission.compare.columns import PairedColumn, Tolerance
 from submission.compare.matching import Matching, count_pairs, match, structural_keys
 from submission.compare.sides import Side
 
@@ -56,7 +56,9 @@ def compare_datasets(
 ) -> DatasetComparison:
     frames = base.table.frame, other.table.frame
     shared = [variable for variable in frames[0] if variable in frames[1]]
-    columns = {variable: Column.align(variable, base.table, other.table) for variable in shared}
+    columns = {
+        variable: PairedColumn.align(variable, base.table, other.table) for variable in shared
+    }
     notes: list[str] = []
     keys, keys_from = _choose_keys(name, key_choices, shared, notes)
     records = _Records(columns, keys, len(frames[0]), len(frames[1]))
@@ -126,7 +128,7 @@ class _Records:
     """The records of both sides, paired."""
 
     def __init__(
-        self, columns: dict[str, Column], keys: tuple[str, ...], in_base: int, in_other: int
+        self, columns: dict[str, PairedColumn], keys: tuple[str, ...], in_base: int, in_other: int
     ) -> None:
         self._columns, self._keys, self._in_base = columns, keys, in_base
         self.matching: Matching = match(columns, keys, in_base, in_base + in_other)

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from adam.standards import name_pattern
-from submission.compare.columns import Column
+from submission.compare.columns import PairedColumn
 
 # In each entry, the first name that the datasets have is a key.
 _OCCASION_KEYS = ("APERIOD", "AVISIT AVISITN", "ATPT ATPTN")
@@ -18,7 +18,7 @@ _TIE_BREAKERS = "SRCSEQ --SEQ ADTM ADT ASTDTM ASTDT VISITNUM ASEQ"
 
 @dataclass(frozen=True, eq=False)
 class Matching:
-    """Places in a Column: OTHER's records follow BASE's."""
+    """Places in a PairedColumn: OTHER's records follow BASE's."""
 
     base: np.ndarray
     other: np.ndarray  # the counterpart of each of `base`
@@ -49,7 +49,9 @@ def _named(families: str, names: Sequence[str]) -> list[str]:
     return [n for family in families.split() for n in names if name_pattern(family).fullmatch(n)]
 
 
-def match(columns: Mapping[str, Column], keys: Sequence[str], in_base: int, total: int) -> Matching:
+def match(
+    columns: Mapping[str, PairedColumn], keys: Sequence[str], in_base: int, total: int
+) -> Matching:
     """Pair records by their keys; among records that share keys, pair the most alike first."""
     group = np.zeros(total, dtype=np.int64)
     for key in keys:
@@ -71,7 +73,7 @@ def match(columns: Mapping[str, Column], keys: Sequence[str], in_base: int, tota
     return Matching(base, partner[base], np.flatnonzero(partner < 0), shared)
 
 
-def count_pairs(keys: Sequence[Column], rows: np.ndarray, in_base: int) -> int:
+def count_pairs(keys: Sequence[PairedColumn], rows: np.ndarray, in_base: int) -> int:
     """Count the pairs that `rows` would form by these keys."""
     group = np.zeros(len(rows), dtype=np.int64)
     for key in keys:
@@ -80,12 +82,12 @@ def count_pairs(keys: Sequence[Column], rows: np.ndarray, in_base: int) -> int:
     return int(np.minimum(*(np.bincount(side, minlength=len(rows)) for side in sides)).sum())
 
 
-def _likenesses(columns: Mapping[str, Column], rows: np.ndarray) -> Iterator[np.ndarray]:
+def _likenesses(columns: Mapping[str, PairedColumn], rows: np.ndarray) -> Iterator[np.ndarray]:
     """Yield ever weaker things that two records may have in common, and last nothing."""
     if not len(rows):
         return
 
-    def hashed(place: int, column: Column) -> np.ndarray:
+    def hashed(place: int, column: PairedColumn) -> np.ndarray:
         return pd.util.hash_array(column.codes[rows] * len(columns) + place)
 
     whole = np.zeros(len(rows), dtype=np.uint64)

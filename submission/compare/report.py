@@ -1,23 +1,55 @@
-"""A comparison as text: the verdict, a line for each dataset, then the details."""
+"""The outcome of a comparison, and its report: a line for each dataset, then the details."""
 
 import os
 import textwrap
 from collections.abc import Iterable, Iterator, Sequence
-from typing import TYPE_CHECKING
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
 
 import pandas as pd
 
-from submission.compare.datasets import ATTRIBUTES, DatasetComparison
-
-if TYPE_CHECKING:
-    from submission.compare.comparison import Comparison
+from submission.compare.columns import Tolerance
+from submission.compare.datasets import ATTRIBUTES, DatasetComparison, differences
 
 EXAMPLES = 10
 _LONGEST_VALUE = 40
 _WIDTH = 98
 
 
-def write_report(comparison: "Comparison") -> str:
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """What differs between BASE and OTHER."""
+
+    base: Path
+    other: Path
+    tolerance: Tolerance
+    datasets: tuple[DatasetComparison, ...]  # those on both sides
+    only_in_base: tuple[str, ...]
+    only_in_other: tuple[str, ...]
+    notes: tuple[str, ...]
+
+    @property
+    def equal(self) -> bool:
+        return self.differences.empty
+
+    @cached_property
+    def differences(self) -> pd.DataFrame:
+        """Every difference, one to a row."""
+        sides = {"base": self.only_in_base, "other": self.only_in_other}
+        parts = [
+            differences(f"dataset only in {side}", len(names), dataset=list(names))
+            for side, names in sides.items()
+        ]
+        parts += [dataset.differences for dataset in self.datasets]
+        return pd.concat(parts, ignore_index=True)
+
+    def report(self) -> str:
+        """A summary, then for each dataset what differs, with the first examples."""
+        return _report(self)
+
+
+def _report(comparison: Comparison) -> str:
     tolerance = comparison.tolerance
     lines = [
         f"BASE   {comparison.base}",
@@ -34,7 +66,7 @@ def write_report(comparison: "Comparison") -> str:
     return "\n".join(map(_printable, lines)) + "\n"
 
 
-def _summary(comparison: "Comparison") -> Iterator[tuple[str, ...]]:
+def _summary(comparison: Comparison) -> Iterator[tuple[str, ...]]:
     for dataset in comparison.datasets:
         kinds = dataset.differences["kind"].value_counts(sort=False)
         result = ", ".join(_counted(count, kind) for kind, count in kinds.items())
@@ -96,7 +128,8 @@ def _contrast(base: str, other: str) -> list[str]:
     shown = []
     for value in (base, other):
         end = start + _LONGEST_VALUE
-        part = "..." * (start > 0) + value[start:end] + "..." * (len(value) > end)
+        before, after = "..." if start else "", "..." if len(value) > end else ""
+        part = f"{before}{value[start:end]}{after}"
         shown.append(f'"{part}"' if part != part.strip() else part or "(missing)")
     return shown
 
@@ -119,7 +152,7 @@ def _table(rows: Sequence[Sequence[str]]) -> Iterator[str]:
 
 def _counted(count: int, thing: str) -> str:
     noun, space, rest = thing.partition(" ")
-    return f"{count:,} {noun}{'s' * (count != 1)}{space}{rest}"
+    return f"{count:,} {noun}{'' if count == 1 else 's'}{space}{rest}"
 
 
 def _printable(line: str) -> str:

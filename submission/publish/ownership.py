@@ -6,7 +6,7 @@ from pathlib import Path, PurePosixPath
 
 from sdtm_in.messages import EXAMPLES_SHOWN, Finding, InputError
 from submission.layout import ADAM, LEGACY, MANIFEST, STUDIES
-from submission.manifest import checksum, recorded_outputs
+from submission.writers.manifest import checksum, recorded_outputs
 
 # A folder with only these in it is empty to its user.
 UNSEEN = {".DS_Store", "Thumbs.db", "desktop.ini", ".gitkeep", ".gitignore"}

@@ -8,7 +8,7 @@ import pandas as pd
 
 from adam.metadata import Dataset, Step
 from adam.study import Study
-from submission.arms import NO_ARM, Arms, actual_arms, planned_arms
+from submission.review.arms import NO_ARM, Arms, actual_arms, planned_arms
 
 Item = TypeVar("Item", bound=Hashable)
 

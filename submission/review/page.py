@@ -13,9 +13,8 @@ from urllib.parse import quote
 from jinja2 import Environment, StrictUndefined
 
 from adam.study import Study
-from sdtm_in.messages import Finding
+from sdtm_in.messages import Finding, status
 from submission import layout
-from submission.findings import status
 from submission.layout import Entry
 
 SCRIPTS = ("model.js", "widgets.js", "explanation.js", "subjects.js", "populations.js", "main.js")

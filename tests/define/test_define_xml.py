@@ -11,8 +11,8 @@ from lxml import etree, html
 import define
 from adam.analyses.results import Results
 from adam.metadata import Codelist, Term, Variable
-from define.model import Condition
 from define.xml.datatypes import storage
+from define.xml.model import Condition
 from define.xml.parsing import cdisc_file
 from sdtm_in.messages import InputError
 

@@ -1,7 +1,7 @@
 import pytest
 
 import define
-from define.model import Condition
+from define.xml.model import Condition
 from sdtm_in.messages import InputError
 
 VERSION_1 = """<?xml version="1.0" encoding="ISO-8859-1"?>

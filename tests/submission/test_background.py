@@ -5,7 +5,7 @@ import threading
 
 import pytest
 
-from submission.background import in_background
+from submission.package.background import in_background
 
 
 @pytest.fixture

@@ -10,7 +10,7 @@ import pytest
 from adam.metadata import Dataset, Variable
 from sdtm_in import read_table
 from sdtm_in.messages import InputError
-from submission.dataset_json import write_dataset_json
+from submission.writers.dataset_json import write_dataset_json
 
 COLUMNS = {
     ("USUBJID", "text"): ["µ-1", ""],

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 from sdtm_in.messages import Finding, InputError
-from submission.spreadsheet import check_report_path, write_csv, write_findings
+from submission.writers.spreadsheet import check_report_path, write_csv, write_findings
 
 
 def rows(path):

@@ -1,7 +1,7 @@
 import pytest
 
 import adam
-from submission.tabulations import sdtm_files, user_documents
+from submission.writers.tabulations import sdtm_files, user_documents
 
 
 def tables(spec):

@@ -15,7 +15,7 @@ from hypothesis import strategies as st
 
 from sdtm_in import ColumnInfo, Table, read_table
 from sdtm_in.messages import InputError
-from submission.transport import text_widths, write_xpt
+from submission.writers.transport import text_widths, write_xpt
 
 CREATED = datetime(2022, 4, 16, 20, 9, 3)
 NUMBERS = [0.0, 1.0, -0.1, np.nan, 1 / 3, 1e-70, -7e70, 2.0**53 - 1]

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from define.model import Condition, DefinedDataset, DefinedVariable
+from define.xml.model import Condition, DefinedDataset, DefinedVariable
 from submission.checks.data import Data, Findings
 
 _ORDERINGS = {"LT": operator.lt, "LE": operator.le, "GT": operator.gt, "GE": operator.ge}

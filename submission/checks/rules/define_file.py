@@ -4,7 +4,7 @@ from functools import partial
 
 from adam import standards
 from define import schema_errors
-from define.model import Define, DefinedDataset, DefinedVariable
+from define.xml.model import Define, DefinedDataset, DefinedVariable
 from submission.checks.catalog import finding
 from submission.checks.data import Findings
 from submission.checks.folders import Shelf

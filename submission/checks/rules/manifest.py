@@ -10,7 +10,7 @@ from submission import layout
 from submission.checks.catalog import finding
 from submission.checks.data import Findings
 from submission.checks.folders import walk
-from submission.manifest import checksum
+from submission.writers.manifest import checksum
 
 _TAGS = {
     f"{layout.ADAM}/*.xpt": "analysis-dataset-adam",

@@ -8,7 +8,7 @@ from xml.sax.saxutils import escape
 import pandas as pd
 
 from sdtm_in import ColumnInfo, Table
-from submission.transport import write_xpt
+from submission.writers.transport import write_xpt
 
 STUDY = "m5/datasets/s1"
 ADAM = f"{STUDY}/analysis/adam/datasets"

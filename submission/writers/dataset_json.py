@@ -10,7 +10,7 @@ import pandas as pd
 
 from adam.metadata import Dataset, Variable
 from sdtm_in.messages import Finding, InputError
-from submission.transport import text_widths
+from submission.writers.transport import text_widths
 
 _DAY = 86400
 

@@ -10,8 +10,8 @@ from sdtm_in.iso8601 import parse_iso
 from sdtm_in.messages import Finding
 from sdtm_in.table import ColumnInfo, Table
 from submission import layout
-from submission.datasets import TransportFile, file_name
 from submission.layout import Entry
+from submission.writers.datasets import TransportFile, file_name
 
 DEFINITION = "data-tabulation-data-definition"
 DOCUMENTS = {

@@ -11,20 +11,20 @@ import adam.displays
 from adam.study import Study
 from sdtm_in.messages import Finding
 from submission import checks, layout
-from submission.background import in_background
-from submission.dataset_json import write_dataset_json
-from submission.datasets import analysis_files, write_transport_files
-from submission.documents import Documents
-from submission.findings import settle
 from submission.layout import Entry
-from submission.manifest import Manifest
-from submission.programs import write_programs
+from submission.package.background import in_background
+from submission.package.messages import settle
 from submission.publish import Staging
 from submission.report import write_displays
 from submission.review import page_content, write_review_page
-from submission.spreadsheet import write_csv, write_findings
-from submission.tabulations import copy_user_documents, sdtm_files
-from submission.text import with_replacements
+from submission.writers.dataset_json import write_dataset_json
+from submission.writers.datasets import analysis_files, write_transport_files
+from submission.writers.documents import Documents
+from submission.writers.manifest import Manifest
+from submission.writers.programs import write_programs
+from submission.writers.spreadsheet import write_csv, write_findings
+from submission.writers.tabulations import copy_user_documents, sdtm_files
+from submission.writers.text import with_replacements
 
 FINDINGS = Entry(layout.FINDINGS, "Every finding of the build.")
 RESULTS = Entry(layout.RESULTS, "Every statistic of the analyses and tables, unrounded.")

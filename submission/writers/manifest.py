@@ -10,8 +10,8 @@ from typing import Any
 
 from adam.study import Study
 from submission.layout import MANIFEST, Entry
-from submission.software import versions
-from submission.tabulations import user_documents
+from submission.writers.software import versions
+from submission.writers.tabulations import user_documents
 
 VERSION = 1
 

@@ -6,7 +6,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from sdtm_in import dates, numbers, standard
+from sdtm_in import standard
 from sdtm_in.columns import (
     blank,
     cleared,
@@ -19,16 +19,27 @@ from sdtm_in.columns import (
     trimmed,
 )
 from sdtm_in.iso8601 import parse_duration
-from sdtm_in.missing import clear_markers
-from sdtm_in.source import Source
+from sdtm_in.source import SourceDataset
 from sdtm_in.table import ColumnInfo, ReadOptions
+from sdtm_in.values import dates, numbers
+from sdtm_in.values.missing import clear_markers
 
 # Text that holds numbers, and so follows the file's decimal mark.
 _RESULTS = ("ORRES", "STRESC", "ORNRLO", "ORNRHI", "IDVARVAL")
 _CODES = ("ID", "CD", "FL")
 
 
-def assign_types(source: Source, options: ReadOptions) -> None:
+def assign_types(source: SourceDataset, options: ReadOptions) -> None:
+    """Give each column the type that its file states, or else the one that it evidently has."""
+    if not source.typed:
+        _infer_types(source, options)
+        return
+    for name in source.numbers_in_text:
+        numbers.convert_to_numbers(source, name, numbers.Notation())
+    _check_formats(source)
+
+
+def _infer_types(source: SourceDataset, options: ReadOptions) -> None:
     """Type the columns of a text file or worksheet: by their standard names, else by content."""
     clear_markers(source)
     known = {name: standard.variable(name, source.name) for name in source.columns}
@@ -56,7 +67,7 @@ def assign_types(source: Source, options: ReadOptions) -> None:
         source.report("input-decimal-comma", "note", "Numbers were read with a decimal comma.")
 
 
-def check_formats(source: Source) -> None:
+def _check_formats(source: SourceDataset) -> None:
     """A date format means nothing on text, and some readers fail on it."""
     for name, column in source.columns.items():
         if is_text(column) and dates.has_date_format(source, name):
@@ -65,21 +76,19 @@ def check_formats(source: Source) -> None:
             source.report("input-text-with-format", "warning", message, "Remove the format.", name)
 
 
-def conform(source: Source, options: ReadOptions) -> None:
+def conform(source: SourceDataset, options: ReadOptions) -> None:
     """Make a dataset's columns what SDTM says they are."""
+    assign_types(source, options)
     if source.typed:
-        check_formats(source)
         for name, column in source.columns.items():
             source.columns[name] = trimmed(column) if is_text(column) else column
-    else:
-        assign_types(source, options)
     for name in source.columns:
         _conform_column(source, name, options)
     if {"QNAM", "QVAL"} <= source.columns.keys():
         _convert_qualifier_dates(source, options)
 
 
-def _conform_column(source: Source, name: str, options: ReadOptions) -> None:
+def _conform_column(source: SourceDataset, name: str, options: ReadOptions) -> None:
     known = standard.variable(name, source.name)
     if standard.is_date(name):
         if not is_text(source.columns[name]):
@@ -99,7 +108,7 @@ def _conform_column(source: Source, name: str, options: ReadOptions) -> None:
     )
 
 
-def _convert_qualifier_dates(source: Source, options: ReadOptions) -> None:
+def _convert_qualifier_dates(source: SourceDataset, options: ReadOptions) -> None:
     is_date = mask(pc.ends_with(source.columns["QNAM"], "DTC"))
     if is_date.any():
         dated = replace(source, columns=dict(source.columns))  # shares the findings
@@ -109,7 +118,7 @@ def _convert_qualifier_dates(source: Source, options: ReadOptions) -> None:
         source.columns["QVAL"] = values
 
 
-def _check_text(source: Source, name: str) -> None:
+def _check_text(source: SourceDataset, name: str) -> None:
     column = source.columns[name]
     if text_bytes(column).min(initial=32) < 32:
         message = "These values hold a line break, a tab or another control character."
@@ -122,7 +131,7 @@ def _check_text(source: Source, name: str) -> None:
         source.report("input-invalid-duration", "warning", message, remedy, name, where)
 
 
-def _change_type(source: Source, name: str, numeric: bool) -> None:
+def _change_type(source: SourceDataset, name: str, numeric: bool) -> None:
     column = source.columns[name]
     if is_missing(column).all():  # R and pandas give an empty column any type
         source.columns[name] = blank(not numeric, len(column))
@@ -142,7 +151,7 @@ def _change_type(source: Source, name: str, numeric: bool) -> None:
         )
 
 
-def _refuse_infinity(source: Source, name: str) -> None:
+def _refuse_infinity(source: SourceDataset, name: str) -> None:
     values = source.columns[name].to_numpy()
     infinite = np.isinf(values)
     if infinite.any():

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from sdtm_in.columns import as_text, cleared, distinct, matches, numbers_as_text
-from sdtm_in.iso8601 import ZONE, parse_iso
-from sdtm_in.source import SAS_EPOCH_DAYS, Source
+from sdtm_in.iso8601 import ZONE, parse_iso, without_idle_zeros
+from sdtm_in.source import SAS_EPOCH_DAYS, SourceDataset
 
 _MONTHS = (
     "JANUARY", "FEBRUARY", "MARCH", "APRIL", "MAY", "JUNE",
@@ -39,12 +39,12 @@ _DATE_FORMAT = re.compile(
 _LAST_SECOND = 253402300799  # of the year 9999
 
 
-def has_date_format(source: Source, name: str) -> bool:
+def has_date_format(source: SourceDataset, name: str) -> bool:
     form = source.info[name].format if name in source.info else ""
     return bool(_DATE_FORMAT.fullmatch(form) or _DATETIME_FORMAT.fullmatch(form))
 
 
-def numbers_to_dates(source: Source, name: str) -> None:
+def numbers_to_dates(source: SourceDataset, name: str) -> None:
     """Write a numeric --DTC as text: as dates if its format says so, else as its digits (2014)."""
     column = source.columns[name]
     source.columns[name] = numbers_as_text(column)
@@ -60,7 +60,7 @@ def numbers_to_dates(source: Source, name: str) -> None:
     _report_conversion(source, name, known, "SAS or Parquet dates")
 
 
-def convert_to_iso(source: Source, name: str, order: str | None) -> None:
+def convert_to_iso(source: SourceDataset, name: str, order: str | None) -> None:
     """Rewrite dates in other unambiguous forms; report the rest and leave them missing."""
     values, places = distinct(source.columns[name])
     valid = parse_iso(values).valid
@@ -102,19 +102,10 @@ def convert_to_iso(source: Source, name: str, order: str | None) -> None:
     )
 
 
-def _report_conversion(source: Source, name: str, where: np.ndarray, what: str) -> None:
+def _report_conversion(source: SourceDataset, name: str, where: np.ndarray, what: str) -> None:
     message = f"{what} were rewritten as ISO 8601 text."
     remedy = "SDTM holds dates as text such as 2016-04-04; correct them at the source."
     source.report("input-date-converted", "warning", message, remedy, name, where)
-
-
-def without_idle_zeros(texts: list[str]) -> list[str]:
-    """Drop seconds, and then times, that are zero throughout: a program added them."""
-    for idle in (r"(T\d\d:\d\d):00(?:\.0+)?", "()T00:00"):
-        timed = [text for text in texts if "T" in text]
-        if all(re.search(f"{idle}$", text) for text in timed):
-            texts = [re.sub(f"{idle}$", r"\1", text) for text in texts]
-    return texts
 
 
 def _readings(text: str, order: str | None) -> Iterator[str]:

@@ -9,7 +9,7 @@ from adam.study import Study
 from sdtm_in.messages import Finding
 from submission import layout
 from submission.layout import Entry
-from submission.transport import text_widths
+from submission.writers.transport import text_widths
 
 DEFINITION = "analysis-data-definition"
 DEFINE_PAGE = Entry(layout.REVIEW / "define.html", "define.xml, ready to read in a browser.")

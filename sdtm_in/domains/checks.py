@@ -7,16 +7,16 @@ import numpy as np
 import pyarrow.compute as pc
 
 from sdtm_in.columns import is_among, is_missing, mask
-from sdtm_in.domains import key_of
+from sdtm_in.domains.parts import key_of
 from sdtm_in.messages import nearest
-from sdtm_in.source import Source, quoted
+from sdtm_in.source import SourceDataset, quoted
 
 # Datasets that describe the trial, or whose records need not belong to one subject.
 _SUBJECT_OPTIONAL = ("CO", "RELREC", "DI", "DO", "DT", "DU", "DE", "OI")
 _TRIAL_DESIGN = ("TA", "TD", "TE", "TI", "TM", "TS", "TV")
 
 
-def check_keys(source: Source, groups: np.ndarray) -> None:
+def check_keys(source: SourceDataset, groups: np.ndarray) -> None:
     """Report records that share a key; `groups` numbers the keys of the sorted records."""
     key = key_of(source)
     if key and key[-1].endswith("SEQ"):
@@ -50,7 +50,7 @@ def check_keys(source: Source, groups: np.ndarray) -> None:
     source.keep(np.flatnonzero(~(repeats & (across | bool(key)))))
 
 
-def check_subjects(source: Source, dm: Source) -> None:
+def check_subjects(source: SourceDataset, dm: SourceDataset) -> None:
     """Report records without a subject, and those of a subject who is not in DM."""
     optional = source.name.removeprefix("SUPP") in _SUBJECT_OPTIONAL + _TRIAL_DESIGN
     others = [source.columns[name] for name in ("POOLID", "APID") if name in source.columns]
@@ -77,7 +77,7 @@ def check_subjects(source: Source, dm: Source) -> None:
     source.keep(np.flatnonzero(~(nobody | unknown)))
 
 
-def check_study(sources: Collection[Source], dm: Source) -> None:
+def check_study(sources: Collection[SourceDataset], dm: SourceDataset) -> None:
     """Report records whose STUDYID is not the one that most of DM has."""
     if "STUDYID" not in dm.columns:
         dm.report("input-missing-key", "error", "The variable is absent.", "Add it.", "STUDYID")

@@ -8,14 +8,14 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from sdtm_in.columns import blank, distinct, group_numbers, is_missing, is_text
-from sdtm_in.numbers import Notation, parse_numbers
-from sdtm_in.source import Source
+from sdtm_in.source import SourceDataset
 from sdtm_in.table import ColumnInfo
+from sdtm_in.values.numbers import Notation, parse_numbers
 
 _NEEDED = ("USUBJID", "QNAM", "QVAL")
 
 
-def merge(parent: Source, supp: Source) -> Source:
+def merge(parent: SourceDataset, supp: SourceDataset) -> SourceDataset:
     """Return the parent with a text column for each QNAM. Problems are reported on `supp`."""
     absent = [name for name in _NEEDED if name not in supp.columns]
     for name in absent:
@@ -40,11 +40,11 @@ def merge(parent: Source, supp: Source) -> Source:
     return merged
 
 
-def _column(supp: Source, name: str) -> pa.Array:
+def _column(supp: SourceDataset, name: str) -> pa.Array:
     return supp.columns[name] if name in supp.columns else blank(True, len(supp))
 
 
-def _links(parent: Source, supp: Source) -> pd.DataFrame:
+def _links(parent: SourceDataset, supp: SourceDataset) -> pd.DataFrame:
     """Pair each qualifier's row with the rows of the records it describes."""
     variables, places = distinct(pc.utf8_upper(_column(supp, "IDVAR")))
     links = [pd.DataFrame({"record": [], "qualifier": []}, dtype=np.int64)]
@@ -80,7 +80,9 @@ def _links(parent: Source, supp: Source) -> pd.DataFrame:
     return found
 
 
-def _comparable(parent: Source, variable: str, values: pa.Array) -> tuple[pa.Array, pa.Array]:
+def _comparable(
+    parent: SourceDataset, variable: str, values: pa.Array
+) -> tuple[pa.Array, pa.Array]:
     """Return the parent's variable and IDVARVAL in a form in which equal values are equal."""
     column = parent.columns[variable]
     if is_text(column):
@@ -97,7 +99,7 @@ def _comparable(parent: Source, variable: str, values: pa.Array) -> tuple[pa.Arr
     return column, pa.array(wanted)
 
 
-def _values(links: pd.DataFrame, length: int, supp: Source) -> pa.Array:
+def _values(links: pd.DataFrame, length: int, supp: SourceDataset) -> pa.Array:
     records, qualifiers = links["record"].to_numpy(), links["qualifier"].to_numpy()
     rivals = np.zeros(len(supp), bool)
     chosen = np.full(length, -1)
@@ -111,7 +113,7 @@ def _values(links: pd.DataFrame, length: int, supp: Source) -> pa.Array:
     return supp.columns["QVAL"].take(pa.array(chosen, mask=chosen < 0)).fill_null("")
 
 
-def _label(supp: Source, rows: np.ndarray) -> str:
+def _label(supp: SourceDataset, rows: np.ndarray) -> str:
     labels = sorted(filter(None, _column(supp, "QLABEL").filter(rows).unique().to_pylist()))
     if len(labels) > 1:
         message = f"One QNAM has several labels; {labels[0]!r} is used."

@@ -7,7 +7,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from sdtm_in.columns import TEXT, distinct, is_among, matches
-from sdtm_in.source import Source
+from sdtm_in.source import SourceDataset
 
 _OTHER = {".": ",", ",": "."}
 _SAS_MISSING = ["", ".", *(f".{letter}" for letter in "_ABCDEFGHIJKLMNOPQRSTUVWXYZ")]
@@ -32,7 +32,7 @@ class Notation:
     stated: bool = False  # by the study file; only then is 1,250 taken for 1250
 
 
-def find_notation(source: Source, names: list[str], stated: str | None) -> Notation:
+def find_notation(source: SourceDataset, names: list[str], stated: str | None) -> Notation:
     """Take the decimal mark from values that can be read only one way, else from the study file."""
     if not source.delimiter:
         return Notation()
@@ -74,7 +74,7 @@ def parse_numbers(column: pa.Array, notation: Notation) -> tuple[np.ndarray, np.
     return np.where(readable, numbers + 0.0, np.nan)[places], ~(readable | missing)[places]
 
 
-def convert_to_numbers(source: Source, name: str, notation: Notation) -> None:
+def convert_to_numbers(source: SourceDataset, name: str, notation: Notation) -> None:
     """Make a text column numeric, reporting the values that cannot be read."""
     column = source.columns[name]
     numbers, bad = parse_numbers(column, notation)

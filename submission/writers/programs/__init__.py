@@ -9,8 +9,8 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from adam.study import Study
 from submission import layout
-from submission.datasets import TransportFile
 from submission.layout import Entry
+from submission.writers.datasets import TransportFile
 
 TAG = "analysis-program"
 OPENERS = {"open-datasets.sas": "SAS", "open-datasets.r": "R"}

@@ -10,12 +10,12 @@ import pyarrow.compute as pc
 
 from sdtm_in import standard
 from sdtm_in.columns import blank, distinct, is_among, is_missing, is_text, numbers_as_text
-from sdtm_in.source import Source
+from sdtm_in.source import SourceDataset
 
 _SUPP_KEY = ("USUBJID", "POOLID", "IDVAR", "IDVARVAL", "QNAM")
 
 
-def is_sdtm(source: Source) -> bool:
+def is_sdtm(source: SourceDataset) -> bool:
     """Tell SDTM from a list of sites or an analysis dataset that lies beside it."""
     if not source.columns:
         return False
@@ -26,7 +26,7 @@ def is_sdtm(source: Source) -> bool:
     return bool(standard.dataset_label(source.name) or {"STUDYID", "USUBJID"} & {*source.columns})
 
 
-def identify(source: Source) -> list[Source]:
+def identify(source: SourceDataset) -> list[SourceDataset]:
     """Name a dataset by what it holds, or else by its file; a SUPPQUAL is divided by parent."""
     if {"RDOMAIN", "QNAM"} <= source.columns.keys():
         parents = _codes(source, "RDOMAIN")
@@ -60,7 +60,7 @@ def identify(source: Source) -> list[Source]:
     return [source]
 
 
-def _codes(source: Source, name: str) -> list[str]:
+def _codes(source: SourceDataset, name: str) -> list[str]:
     """Return a variable's values in upper case, the most frequent first."""
     if name not in source.columns or not is_text(source.columns[name]):
         return []
@@ -70,7 +70,7 @@ def _codes(source: Source, name: str) -> list[str]:
     return [code for code in dict.fromkeys(codes) if code]
 
 
-def _divide(source: Source, parents: list[str]) -> list[Source]:
+def _divide(source: SourceDataset, parents: list[str]) -> list[SourceDataset]:
     codes = pc.utf8_upper(pc.utf8_trim_whitespace(source.columns["RDOMAIN"]))
     parts = []
     for parent in parents:
@@ -84,7 +84,7 @@ def _divide(source: Source, parents: list[str]) -> list[Source]:
     return parts
 
 
-def join(parts: list[Source]) -> Source:
+def join(parts: list[SourceDataset]) -> SourceDataset:
     """Join the files of one domain. A variable that a file lacks is missing in its records."""
     name = parts[0].name
     labels = {part.label.strip() for part in parts}
@@ -97,7 +97,7 @@ def join(parts: list[Source]) -> Source:
     for variable in names:
         stated = [part.info[variable] for part in parts if variable in part.columns]
         info[variable] = next((entry for entry in stated if entry.label), stated[0])
-    return Source(
+    return SourceDataset(
         name,
         tuple(dict.fromkeys(path for part in parts for path in part.paths)),
         tuple(place for part in parts for place in part.places),
@@ -111,7 +111,7 @@ def join(parts: list[Source]) -> Source:
     )
 
 
-def _join_column(parts: list[Source], name: str) -> pa.Array:
+def _join_column(parts: list[SourceDataset], name: str) -> pa.Array:
     # Each part gives its column up, so that a large domain is never held twice.
     found = [part.columns.pop(name, None) for part in parts]
     if len(found) == 1:
@@ -128,7 +128,7 @@ def _join_column(parts: list[Source], name: str) -> pa.Array:
     return pa.concat_arrays(pieces)
 
 
-def key_of(source: Source) -> list[str]:
+def key_of(source: SourceDataset) -> list[str]:
     """Return the variables that SDTM requires to identify a record; none if it has no such rule."""
     sequence = f"{source.name[:2]}SEQ"
     if source.name == "DM":
@@ -144,7 +144,7 @@ def key_of(source: Source) -> list[str]:
     return [name for name in key if name in source.columns]
 
 
-def sort_records(source: Source) -> np.ndarray:
+def sort_records(source: SourceDataset) -> np.ndarray:
     """Order the records by their key or their content, and number the groups that share it."""
     leading = [name for name in ("USUBJID", "VISITNUM") if name in source.columns]
     order = key_of(source) or list(dict.fromkeys([*leading, *source.columns]))

@@ -11,7 +11,7 @@ from sdtm_in.messages import Finding, InputError
 from sdtm_in.table import ColumnInfo, Table
 from submission import layout
 from submission.layout import Entry
-from submission.transport import write_xpt
+from submission.writers.transport import write_xpt
 
 
 @dataclass(frozen=True)

@@ -8,10 +8,10 @@ from pathlib import Path
 
 from adam.study import Study
 from sdtm_in.messages import Finding, InputError
-from submission.datasets import analysis_files, write_transport_files
-from submission.findings import settle
+from submission.package.messages import settle
 from submission.publish import staged
-from submission.text import check_ascii, with_replacements
+from submission.writers.datasets import analysis_files, write_transport_files
+from submission.writers.text import check_ascii, with_replacements
 
 
 @dataclass(frozen=True)
@@ -48,7 +48,7 @@ def write(
             found = [finding for file in files for finding in check_ascii(file.table)]
             findings = settle(study, [*study.findings, *found], complete=False)
         else:
-            from submission.assembly import assemble  # brings in every document library
+            from submission.package.assembly import assemble  # brings in every document library
 
             findings = assemble(study, staging, created, progress)
     return Package(Path(out), tuple(findings), tuple(staging.kept))

@@ -13,7 +13,7 @@ from adam.study import Study
 from sdtm_in.columns import as_text, text_bytes
 from sdtm_in.messages import EXAMPLES_SHOWN, Finding, InputError
 from sdtm_in.table import Table
-from submission.transport import coded_text, is_text
+from submission.writers.transport import coded_text, is_text
 
 
 def with_replacements(study: Study) -> Study:

@@ -5,7 +5,7 @@ import pyarrow.compute as pc
 
 from sdtm_in import standard
 from sdtm_in.columns import as_text, cleared, is_among, is_missing, is_text, mask
-from sdtm_in.source import Source
+from sdtm_in.source import SourceDataset
 
 MARKERS = ("NA", "NaN", "nan", "NULL", "\\N")
 # Variables that always have a value, so that NA is one: the test code for sodium, say.
@@ -13,7 +13,7 @@ _REQUIRED = ("TESTCD", "TEST", "PARMCD", "PARAMCD", "USUBJID", "QVAL")
 _NEVER_WORDS = ("BLFL", "LOBXFL", "DRVFL", "DTHFL", "STAT", "ORRESU", "STRESU")
 
 
-def clear_markers(source: Source) -> None:
+def clear_markers(source: SourceDataset) -> None:
     """Make SAS's dot missing everywhere, and a marker such as NA wherever it cannot be a term.
 
     A file that has such a marker, and no empty value at all, evidently writes every missing value
@@ -60,7 +60,7 @@ def _cannot_be_word(name: str, domain: str) -> bool:
     return standard.is_date(name) or bool(known and (known.numeric or name.endswith(_NEVER_WORDS)))
 
 
-def _clear(source: Source, marker: str, found: dict[str, np.ndarray]) -> None:
+def _clear(source: SourceDataset, marker: str, found: dict[str, np.ndarray]) -> None:
     if not found:
         return
     source.report(

@@ -1,0 +1,1 @@
+"""Dates, numbers and missing values, from whatever form a file gave them."""
