@@ -1,25 +1,32 @@
 """Reading a folder of SDTM, or any one file."""
 
 from collections import defaultdict
+from collections.abc import Iterator
+from copy import copy
 from dataclasses import replace
 from pathlib import Path
 
-from sdtm_in import standard
-from sdtm_in.domains import checks, supp
-from sdtm_in.domains.parts import identify, is_sdtm, join, sort_records
-from sdtm_in.formats import is_data_file, name_after_file, read_file, stem
+import numpy as np
+import pandas as pd
+
+from sdtm_in.domains import checks, splits, supp
+from sdtm_in.domains.folder import Contents, as_sent, entries, read_folder
+from sdtm_in.domains.parts import join, sort_records
+from sdtm_in.formats import is_data_file, read_file
 from sdtm_in.messages import EXAMPLES_SHOWN, Finding, InputError
 from sdtm_in.source import SourceDataset, refusal
-from sdtm_in.table import ReadOptions, Sdtm, Table
-from sdtm_in.values.conform import assign_types, conform
+from sdtm_in.table import ReadOptions, Sdtm, SentDataset, Table
+from sdtm_in.values.conform import assign_types
 
 _DEFAULTS = ReadOptions()
-_OTHER_DATA = (".7z", ".cpt", ".dta", ".gz", ".ods", ".rda", ".rds", ".sav", ".xlsb", ".zip")
+_ALWAYS_NEEDED = {"DM", "TS", ""}  # the last could be any domain
+
+Sources = dict[str, SourceDataset]
 
 
 def list_data_files(folder: str | Path) -> list[Path]:
     """Return the files directly in `folder` that hold data in a format we read, by name."""
-    return [path for path in _entries(Path(folder)) if is_data_file(path)]
+    return [path for path in entries(Path(folder)) if is_data_file(path)]
 
 
 def read_table(path: str | Path, options: ReadOptions = _DEFAULTS) -> Table:
@@ -32,88 +39,97 @@ def read_table(path: str | Path, options: ReadOptions = _DEFAULTS) -> Table:
         raise refusal("input-format", path.name, message, "Save each dataset as its own file.")
     (source,) = sources
     assign_types(source, options)
-    if errors := [finding for finding in source.findings if finding.severity == "error"]:
-        raise InputError(*errors)
+    if source.errors:
+        raise InputError(*source.errors)
     return replace(source.table(), findings=tuple(source.findings))
 
 
-def read_sdtm(folder: str | Path, options: ReadOptions = _DEFAULTS) -> Sdtm:
+def read_sdtm(folder: str | Path, options: ReadOptions = _DEFAULTS, defer: bool = False) -> Sdtm:
     """Read, type, join, order and check every dataset in `folder`.
 
     Raises InputError if a file cannot be read or there is no DM; any other problem is a finding.
+    With `defer`, a file that cannot be read only makes its domain unusable, if its name says which.
     """
     folder = Path(folder)
-    entries = _entries(folder)
-    files = list_data_files(folder)
-    define = next((path for path in entries if path.name.lower() == "define.xml"), None)
-    unused = [path for path in entries if path not in files and path != define]
-    parts, foreign, failures = _read_files(files, options)
-    sources = {name: join(parts.pop(name)) for name in sorted(parts)}
-    for source in sources.values():
-        checks.check_keys(source, sort_records(source))
+    contents = read_folder(folder, options)
+    sources, tables, sent = _join_and_check_keys(contents)
+    no_dm = _check_against_dm(sources, contents, folder)
+    pieces = splits.pieces_by_whole(sources)
+    wholes = {name: splits.join_pieces(name, each, sources) for name, each in pieces.items()}
+    merged = _merge_qualifiers(sources | wholes)
+    findings = [f for source in (*sources.values(), *wholes.values()) for f in source.findings]
+    refused = [finding for findings in contents.refused.values() for finding in findings]
+    if no_dm or (refused and not defer) or _ALWAYS_NEEDED & contents.refused.keys():
+        raise InputError(*refused, *no_dm, *(f for f in findings if f.severity == "error"))
 
-    dm = sources.get("DM")
-    usable = dm is not None and len(dm) > 0 and "USUBJID" in dm.columns
-    if dm is not None and usable:
-        checks.check_study(sources.values(), dm)
-        for source in sources.values():
-            checks.check_subjects(source, dm)
-    elif dm is not None or not failures:
-        failures.append(_no_dm(folder, dm, entries))
-    merged = _merge_qualifiers(sources)
-    findings = [finding for source in sources.values() for finding in source.findings]
-    if failures:
-        raise InputError(*failures, *(f for f in findings if f.severity == "error"))
-
-    tables = {name: _table(source) for name, source in sources.items()}
+    tables |= {name: _table(whole) for name, whole in wholes.items()}
+    # A domain without qualifiers or faults shares its columns with its table.
+    domains = {
+        name: _copy(tables[name])
+        if source is sources.get(name) and not source.errors
+        else _table(source)
+        for name, source in sorted(merged.items())
+    }
+    for name in contents.refused:  # so that asking for it gives the reason, not its absence
+        domains.setdefault(name, Table(name, pd.DataFrame({"USUBJID": pd.Series(dtype="str")})))
     return Sdtm(
         folder,
-        tuple(path for path in files if any(path in table.files for table in tables.values())),
-        {
-            name: _copy(tables[name]) if source is sources[name] else _table(source)
-            for name, source in merged.items()
-        },
+        tuple(sorted({each.path for each in sent}, key=lambda path: (path.name.lower(), path))),
+        domains,
         tables,
-        define,
-        (*findings, *foreign, *map(_not_read, unused)),
+        contents.define,
+        (*refused, *findings, *contents.left_out),
+        tuple(sent),
+        _faults(findings, set(tables), contents, pieces),
+        unusable=frozenset(contents.refused),
     )
 
 
-def _entries(folder: Path) -> list[Path]:
-    try:
-        return sorted(folder.iterdir(), key=lambda path: (path.name.lower(), path.name))
-    except OSError as error:
-        message = f"The folder cannot be read: {error.strerror}."
-        remedy = "Give the folder that holds the data files."
-        raise refusal("input-folder", str(folder), message, remedy) from None
+def _join_and_check_keys(contents: Contents) -> tuple[Sources, dict[str, Table], list[SentDataset]]:
+    """Return each domain fit for deriving, and as it was sent: whole, and file by file."""
+    sources, tables = {}, {}
+    sent: list[SentDataset] = []
+    for name in sorted(contents.datasets):
+        parts = contents.datasets.pop(name)
+        copies = splits.set_copies_aside(parts)
+        contents.pieces |= {each.paths[0]: name for each in copies if each.submittable}
+        variables = [tuple(part.columns) for part in parts]
+        unaltered = join(list(map(as_sent, parts))) if any(p.rejected for p in parts) else None
+        sources[name] = source = join(parts)
+        keys = sort_records(source)
+        if unaltered is None:
+            unaltered = copy(source)  # the checks set records aside
+        else:
+            sort_records(unaltered)
+        checks.check_keys(source, keys)
+        tables[name] = _table(unaltered)
+        sent += _sent(parts, variables, unaltered.origins, tables[name])
+    sent += [SentDataset(whole, path, True) for path, whole in contents.pieces.items()]
+    return sources, tables, sent
 
 
-def _read_files(
-    files: list[Path], options: ReadOptions
-) -> tuple[dict[str, list[SourceDataset]], list[Finding], list[Finding]]:
-    """Return the SDTM datasets by domain, a finding for each other one, and why any file failed."""
-    parts = defaultdict(list)
-    foreign: list[Finding] = []
-    failures: list[Finding] = []
-    for path in files:
-        try:
-            found = read_file(path, options)
-        except InputError as error:
-            failures += error.findings
-            continue
-        if len(found) == 1:
-            name_after_file(found[0])
-        for source in found:
-            if not is_sdtm(source):
-                foreign.append(_not_sdtm(source))
-                continue
-            for part in identify(source):
-                conform(part, options)
-                parts[part.name].append(part)
-    return parts, foreign, failures
+def _sent(
+    parts: list[SourceDataset], variables: list[tuple[str, ...]], origins: np.ndarray, whole: Table
+) -> Iterator[SentDataset]:
+    for number, (part, own) in enumerate(zip(parts, variables, strict=True)):
+        rows = np.flatnonzero(origins == number)
+        yield SentDataset(part.name, part.paths[0], part.submittable, whole, rows, own, part.label)
 
 
-def _merge_qualifiers(sources: dict[str, SourceDataset]) -> dict[str, SourceDataset]:
+def _check_against_dm(sources: Sources, contents: Contents, folder: Path) -> list[Finding]:
+    """Check the study and subjects of every record; return why not, if DM does not allow it."""
+    dm = sources.get("DM")
+    if dm is None and {"", "DM"} & contents.refused.keys():
+        return []
+    if dm is None or not len(dm) or "USUBJID" not in dm.columns:
+        return [_no_dm(folder, dm, contents.entries)]
+    checks.check_study(sources.values(), dm)
+    for source in sources.values():
+        checks.check_subjects(source, dm)
+    return []
+
+
+def _merge_qualifiers(sources: Sources) -> Sources:
     merged = {name: source for name, source in sources.items() if not name.startswith("SUPP")}
     for name, source in sources.items():
         parent = name.removeprefix("SUPP")
@@ -123,6 +139,22 @@ def _merge_qualifiers(sources: dict[str, SourceDataset]) -> dict[str, SourceData
             message = f"There is no {parent} for these qualifiers to belong to."
             source.report("input-supp-orphan", "warning", message, f"Add {parent} to the folder.")
     return merged
+
+
+def _faults(
+    findings: list[Finding], datasets: set[str], contents: Contents, pieces: dict[str, list[str]]
+) -> dict[str, tuple[Finding, ...]]:
+    """Return the errors that matter only to the reader of one domain, by that domain."""
+    faults = defaultdict(list, {name: list(each) for name, each in contents.refused.items()})
+    for finding in findings:
+        domain = finding.dataset.removeprefix("SUPP")
+        # Records in the wrong file are also missing from another domain.
+        confined = finding.dataset in datasets and finding.code != "input-domain"
+        if finding.severity == "error" and confined and domain != "DM":
+            faults[domain].append(finding)
+            if domain in pieces.get(domain[:2], ()):
+                faults[domain[:2]].append(finding)
+    return {name: tuple(each) for name, each in faults.items()}
 
 
 def _table(source: SourceDataset) -> Table:
@@ -141,26 +173,13 @@ def _no_dm(folder: Path, dm: SourceDataset | None, entries: list[Path]) -> Findi
         problem = "no records" if "USUBJID" in dm.columns else "no variable USUBJID"
         remedy = "Send DM with a row of variable names and a record for each subject."
         return Finding("input-no-dm", "error", f"DM has {problem}.", remedy, ", ".join(dm.places))
+    likeliest_first = sorted(entries, key=lambda path: not path.name.lower().startswith("dm"))
     return Finding(
         "input-no-dm",
         "error",
         "The folder has no DM dataset." + (" It holds:" if entries else " It is empty."),
         "Give the folder that directly holds the SDTM files, such as dm.xpt or dm.csv.",
         str(folder),
-        records=tuple(path.name for path in entries[:EXAMPLES_SHOWN]),
+        records=tuple(path.name for path in likeliest_first[:EXAMPLES_SHOWN]),
         count=len(entries),
     )
-
-
-def _not_sdtm(source: SourceDataset) -> Finding:
-    message = "This was left out: it is analysis data, or has neither STUDYID nor USUBJID."
-    remedy = "If it is SDTM, correct its variable names; if not, move it elsewhere."
-    return Finding("input-not-sdtm", "warning", message, remedy, source.places[0])
-
-
-def _not_read(path: Path) -> Finding:
-    message = "This was left out: it is not a data file in a format that can be read."
-    if standard.dataset_label(stem(path)) or path.suffix.lower() in _OTHER_DATA:
-        remedy = "If it holds records that are needed, unpack or convert it."
-        return Finding("input-not-read", "warning", message, remedy, path.name)
-    return Finding("input-not-read", "note", message, file=path.name)

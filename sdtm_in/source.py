@@ -59,10 +59,26 @@ class SourceDataset:
     typed: bool = True  # the format states each variable's type
     numbers_in_text: tuple[str, ...] = ()  # variables stated to be numeric, yet written as text
     delimiter: str = ""  # of a text file
+    quotes_text: bool = False  # a text file has all its text in quotation marks, as R writes it
+    submittable: bool = False  # the file is one sound version 5 transport dataset
+    resembles_sdtm: bool = True  # if it was refused: whether it could have been a domain
     units: tuple[str, ...] = ("record",)  # what `positions` counts, for each place
     positions: np.ndarray = field(default_factory=lambda: np.empty(0, np.int64))
     origins: np.ndarray = field(default_factory=lambda: np.empty(0, np.int32))  # into `places`
     findings: list[Finding] = field(default_factory=list)
+    rejected: dict[str, pa.Array] = field(default_factory=dict)  # as they were before an error
+
+    @classmethod
+    def refused(
+        cls, path: Path, place: str, error: InputError, resembles_sdtm: bool = True
+    ) -> "SourceDataset":
+        """Stand in for a dataset that cannot be read: it has no columns, and findings say why."""
+        findings = list(error.findings)
+        return cls("", (path,), (place,), {}, resembles_sdtm=resembles_sdtm, findings=findings)
+
+    @property
+    def errors(self) -> list[Finding]:
+        return [finding for finding in self.findings if finding.severity == "error"]
 
     def __post_init__(self) -> None:
         if not len(self.positions):

@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from collections.abc import Collection
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
-from sdtm_in.messages import Finding
+from sdtm_in.messages import Finding, InputError
 
 if TYPE_CHECKING:
+    import numpy as np
     import pandas as pd
+
+_NAMED = 20
 
 
 @dataclass(frozen=True)
@@ -43,12 +47,71 @@ class Table:
 
 
 @dataclass(frozen=True, eq=False)
+class SentDataset:
+    """The records of one domain that one file holds."""
+
+    domain: str
+    path: Path
+    submittable: bool  # the file is a version 5 transport file that can be submitted as it is
+    whole: Table | None = None  # all of the domain; None for a piece that only repeats some of it
+    rows: np.ndarray | None = None  # in `whole`
+    variables: tuple[str, ...] = ()
+    label: str = ""
+
+    def table(self, name: str) -> Table:
+        """Return these records alone, as a dataset of this name."""
+        assert self.whole is not None
+        frame = self.whole.frame[list(self.variables)]
+        if self.rows is not None and len(self.rows) < len(frame):
+            frame = frame.take(self.rows).reset_index(drop=True)
+        return replace(self.whole, name=name, frame=frame, label=self.label or self.whole.label)
+
+
+@dataclass(frozen=True, eq=False)
 class Sdtm:
     """A folder of SDTM. With an error among the findings, it serves only to find more errors."""
 
     folder: Path
-    files: tuple[Path, ...]  # every data file that was read
+    files: tuple[Path, ...]  # every data file that is used
     domains: dict[str, Table]  # for deriving: each SUPP-- is merged into its parent
-    tables: dict[str, Table]  # for submitting: each SUPP-- stands alone
+    tables: dict[str, Table]  # as sent: each SUPP-- stands alone, and faulty records remain
     define: Path | None
     findings: tuple[Finding, ...]
+    sent: tuple[SentDataset, ...] = ()  # for submitting
+    faults: dict[str, tuple[Finding, ...]] = field(default_factory=dict)  # errors, by domain
+    unusable: frozenset[str] = frozenset()  # domains that `require` refuses
+    unread: frozenset[str] = frozenset()
+
+    def about_left_out(self, absent: str) -> str:
+        """Return a sentence that names the files in which an absent domain could be, if any."""
+        found = [f for f in self.findings if f.code in ("input-not-read", "input-not-sdtm")]
+        found.sort(key=lambda f: (not f.file.upper().startswith(absent), f.severity == "note"))
+        names = [finding.file for finding in found]
+        if len(names) > _NAMED:
+            names[_NAMED:] = [f"and {len(names) - _NAMED} more"]
+        return f" Left out of the SDTM folder's files: {'; '.join(names)}." if names else ""
+
+    def require(self, domain: str) -> None:
+        """Raise a domain's errors if it cannot be read, or if they were excused as it was not."""
+        if domain in self.unusable:
+            raise InputError(*self.faults[domain])
+
+    def having_read(self, read: Collection[str]) -> Sdtm:
+        """Make warnings of the faults that touch none of the domains that were read."""
+        unread = frozenset({*self.domains, *self.faults}.difference(read))
+        excused = {fault for name in unread for fault in self.faults.get(name, ())}
+        excused -= {fault for name in read for fault in self.faults.get(name, ())}
+        return replace(
+            self,
+            domains={name: table for name, table in self.domains.items() if table.files},
+            findings=tuple(_excused(f) if f in excused else f for f in self.findings),
+            unusable=frozenset(self.faults),
+            unread=unread,
+        )
+
+
+def _excused(fault: Finding) -> Finding:
+    # Only a file that could not be read has no dataset to name.
+    outcome = "its records are passed on as they are" if fault.dataset else "the file was left out"
+    message = f"{fault.message} No rule reads this domain, so {outcome}."
+    return replace(fault, severity="warning", message=message)

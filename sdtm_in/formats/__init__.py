@@ -1,23 +1,24 @@
 """One reader for each file format, and the choice between them."""
 
-import gzip
-import zlib
 from importlib import import_module
 from pathlib import Path
 
 from sdtm_in import standard
-from sdtm_in.source import SourceDataset, damaged, refusal
+from sdtm_in.formats.compression import GZIP, unpacked
+from sdtm_in.messages import InputError
+from sdtm_in.source import SourceDataset, refusal
 from sdtm_in.table import ReadOptions
 
 _READERS = {
     **dict.fromkeys((".xpt", ".xport", ".v8xpt", ".xpt8"), "transport"),
     **dict.fromkeys((".csv", ".tsv", ".txt"), "delimited"),
     **dict.fromkeys((".xlsx", ".xlsm", ".xls"), "workbook"),
-    **dict.fromkeys((".json", ".ndjson"), "dataset_json"),
+    **dict.fromkeys((".json", ".ndjson", ".dsjc"), "dataset_json"),
     ".parquet": "parquet",
     ".sas7bdat": "sas7bdat",
 }
 _SAS7BDAT = bytes(12) + bytes.fromhex("c2ea8160b31411cfbd920800")
+_VERSION_5 = b"HEADER RECORD*******LIBRARY"
 _CPORT = "a SAS CPORT file, which only SAS can read"
 # How a file starts, what it then is, and the reader for it if there is one.
 _SIGNATURES = (
@@ -26,7 +27,7 @@ _SIGNATURES = (
     (b"LIB CONTROL", _CPORT, ""),
     (b"PK\x03\x04", "a zip archive or an Excel workbook", "workbook"),
     (b"\xd0\xcf\x11\xe0", "an Excel 97 or password-protected workbook", "workbook"),
-    (b"\x1f\x8b", "a gzip archive", ""),
+    (GZIP, "a gzip archive", ""),
     (b"7z\xbc\xaf", "a 7-Zip archive", ""),
     (b"PAR1\x15", "a Parquet file", "parquet"),
     (_SAS7BDAT, "a sas7bdat file", "sas7bdat"),
@@ -52,15 +53,28 @@ def is_data_file(path: Path) -> bool:
     if _suffix(path) not in (".txt", ".json") or standard.dataset_label(stem(path)):
         return True
     # These two endings are also used for much that is not data.
+    try:
+        raw = contents(path)
+    except InputError:
+        return True  # so that reading it says what is wrong
     if _suffix(path) == ".json":
-        return b"datasetJSONVersion" in _contents(path).replace(b"\0", b"")
-    first_line = _contents(path)[:_SNIFFED_BYTES].partition(b"\n")[0].replace(b"\0", b"").upper()
+        return b"datasetJSONVersion" in raw.replace(b"\0", b"")
+    first_line = raw[:_SNIFFED_BYTES].partition(b"\n")[0].replace(b"\0", b"").upper()
     return b"STUDYID" in first_line and b"DOMAIN" in first_line
+
+
+def is_version_5(path: Path) -> bool:
+    """Tell a version 5 transport file by its start, without reading on."""
+    try:
+        with path.open("rb") as file:
+            return path.suffix.lower() == ".xpt" and file.read(len(_VERSION_5)) == _VERSION_5
+    except OSError:
+        return False
 
 
 def read_file(path: Path, options: ReadOptions) -> list[SourceDataset]:
     """Read the datasets of one file, as the file has them."""
-    raw = _contents(path)
+    raw = contents(path)
     reader = _READERS.get(_suffix(path))
     if reader is None:
         message = "The file's ending is not that of a format that can be read."
@@ -79,17 +93,18 @@ def name_after_file(source: SourceDataset) -> None:
         source.name = name
 
 
-def _contents(path: Path) -> bytes:
+def contents(path: Path) -> bytes:
+    """Return a file's bytes, unpacked if its ending says that they are packed."""
     try:
         raw = path.read_bytes()
     except OSError as error:
         message = f"The file cannot be opened: {error.strerror}."
         remedy = "Check its name and permissions, and close any program that has it open."
         raise refusal("input-unreadable", path.name, message, remedy) from None
-    try:
-        return gzip.decompress(raw) if path.suffix.lower() == ".gz" else raw
-    except (OSError, EOFError, zlib.error):
-        raise damaged(path.name, "it is not a complete gzip archive") from None
+    if path.suffix.lower() == ".gz":
+        raw = unpacked(raw, path.name)
+    is_packed_json = _suffix(path) == ".dsjc" and not raw.startswith(b"{")
+    return unpacked(raw, path.name) if is_packed_json else raw
 
 
 def _check_signature(raw: bytes, reader: str, path: Path) -> None:

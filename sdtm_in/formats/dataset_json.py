@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from sdtm_in.columns import as_text
+from sdtm_in.columns import as_text, cleared, is_among, trimmed
 from sdtm_in.formats.encoding import decode_file
 from sdtm_in.iso8601 import parse_iso
 from sdtm_in.source import SAS_EPOCH_DAYS, SourceDataset, damaged, refusal, upper_names
@@ -92,7 +92,8 @@ def _column(values: Sequence[Any], numeric: bool) -> pa.Array:
 
 
 def _to_sas_numbers(source: SourceDataset, name: str, kind: str) -> None:
-    texts = source.columns[name].to_pylist()
+    column = trimmed(source.columns[name])
+    texts = cleared(column, is_among(column, ["NA"])).to_pylist()  # as R writes a missing date
     moments = parse_iso(
         [text and f"1960-01-01T{text}" for text in texts] if kind == "time" else texts
     )

@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 
@@ -11,7 +12,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from pyarrow import csv as arrow_csv
 
-from sdtm_in.columns import TEXT, text_bytes, trimmed
+from sdtm_in.columns import TEXT, is_missing, text_bytes, trimmed
 from sdtm_in.formats import grid
 from sdtm_in.formats.encoding import decode_file
 from sdtm_in.messages import InputError
@@ -26,6 +27,15 @@ _START = 1 << 17  # characters searched for the header; the csv module's limit f
 
 def read(raw: bytes, path: Path, options: ReadOptions) -> list[SourceDataset]:
     """Read every value as text. An NA without quotation marks is null, for `missing` to judge."""
+    try:
+        return [_read(raw, path, options)]
+    except InputError as error:
+        lines = raw[:_START].replace(b"\0", b"").splitlines()[: grid.HEADER_ROWS]
+        words = [re.findall(r"\w+", line.decode("ascii", "replace")) for line in lines]
+        return [SourceDataset.refused(path, path.name, error, grid.resembles_sdtm(words))]
+
+
+def _read(raw: bytes, path: Path, options: ReadOptions) -> SourceDataset:
     file = path.name
     text, findings = decode_file(raw, file, options.encoding)
     text = text.replace("\r\n", "\n").replace("\r", "\n")
@@ -49,14 +59,29 @@ def read(raw: bytes, path: Path, options: ReadOptions) -> list[SourceDataset]:
     except pa.ArrowInvalid:
         cells = _parse(_even_rows(body, delimiter, width, file, skipped), delimiter, width)
     lines = _line_numbers(cells, delimiter, skipped + 1, file)
+    if _has_row_names(header, cells):
+        header = replace(header, names=["", *header.names], labels=["", *header.labels])
     source = grid.assemble(header, [trimmed(cell) for cell in cells], lines, path, file, "line")
     source.delimiter = delimiter
+    source.quotes_text = _quotes_all_text(text, header, len(source))
     source.findings += findings
     if width > len(header.names):
         message = "Every record ends with an empty value that has no column name; it was left out."
         remedy = f"Check that no value was split at {_DELIMITERS[delimiter]} for want of quotes."
         source.report("input-surplus-column", "warning", message, remedy)
-    return [source]
+    return source
+
+
+def _has_row_names(header: grid.Header, cells: list[pa.Array]) -> bool:
+    """R's write.table starts each record with its number, and leaves no room for that above."""
+    longer = len(cells) == len(header.names) + 1 and header.names[0].upper() in grid.KEY_NAMES
+    return longer and not is_missing(cells[-1]).all() and grid.are_row_numbers(cells[0])
+
+
+def _quotes_all_text(text: str, header: grid.Header, records: int) -> bool:
+    """Only a program that quotes all text would quote the names, and then every record too."""
+    names_quoted = all(f'"{name}"' in text[:_START] for name in header.names if name)
+    return names_quoted and text.count('"') >= 2 * (grid.filled(header.names) + records)
 
 
 def _line_at(text: str, position: int) -> int:

@@ -36,6 +36,14 @@ def has_key(row: Sequence[str]) -> bool:
     return not KEY_NAMES.isdisjoint(map(str.upper, row))
 
 
+def resembles_sdtm(rows: Rows) -> bool:
+    """Tell records from reports and specifications, whose rows name one variable at most."""
+    return any(
+        has_key(row) and sum(bool(standard.variable(cell.upper())) for cell in row) > 1
+        for row in rows
+    )
+
+
 def header_row(rows: Rows) -> int:
     """Return the fullest row that names STUDYID or USUBJID, or else the first of several cells."""
     keyed = [index for index, row in enumerate(rows) if has_key(row)]
@@ -74,16 +82,27 @@ def _may_be_labels(row: Sequence[str], names: Sequence[str]) -> bool:
 
 
 def assemble(
-    header: Header, cells: list[pa.Array], positions: np.ndarray, path: Path, place: str, unit: str
+    header: Header,
+    cells: list[pa.Array],
+    positions: np.ndarray,
+    path: Path,
+    place: str,
+    unit: str,
+    column_numbers: Sequence[int] = (),
 ) -> SourceDataset:
     """Name the columns below a header, leaving out empty rows and empty unnamed columns."""
     names = [*header.names, *[""] * (len(cells) - len(header.names))]
     empty = [is_missing(column) for column in cells]
     for index, column in enumerate(cells):
-        if not names[index] and not empty[index].all() and not _are_row_numbers(index, column):
+        if (
+            not names[index]
+            and not empty[index].all()
+            and not (index == 0 and are_row_numbers(column))
+        ):
             row = int(np.argmin(empty[index]))
+            number = column_numbers[index] if column_numbers else index + 1
             message = (
-                f"Column {index + 1} has no name, but holds"
+                f"Column {number} has no name, but holds"
                 f" {quoted(column[row].as_py() or 'NA')} in {unit} {positions[row]}."
             )
             raise refusal("input-header", place, message, "Name the column or remove it.")
@@ -109,10 +128,10 @@ def assemble(
     return source
 
 
-def _are_row_numbers(index: int, column: pa.Array) -> bool:
+def are_row_numbers(column: pa.Array) -> bool:
     """Recognise the unnamed first column that R and pandas write by default."""
     try:
         numbers = column.cast(pa.int64())
     except pa.ArrowInvalid:
         return False
-    return index == 0 and len(numbers.unique()) == len(numbers)
+    return len(numbers.unique()) == len(numbers)

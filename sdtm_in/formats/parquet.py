@@ -8,6 +8,7 @@ import pyarrow.compute as pc
 from pyarrow import parquet
 
 from sdtm_in.columns import as_text
+from sdtm_in.formats.compression import check_expansion
 from sdtm_in.source import SAS_EPOCH_DAYS, SourceDataset, damaged, refusal, upper_names
 from sdtm_in.table import ColumnInfo, ReadOptions
 
@@ -17,7 +18,9 @@ _EXACT_INTEGERS = 2**53
 
 def read(raw: bytes, path: Path, options: ReadOptions) -> list[SourceDataset]:
     try:
-        table = parquet.ParquetFile(pa.BufferReader(raw)).read()
+        file = parquet.ParquetFile(pa.BufferReader(raw))
+        check_expansion(_least_bytes(file.metadata), len(raw), path.name)
+        table = file.read()
         table.validate(full=True)
     except (pa.ArrowException, OSError, UnicodeDecodeError) as error:
         raise damaged(path.name, str(error).strip().rstrip(".")) from None
@@ -29,6 +32,12 @@ def read(raw: bytes, path: Path, options: ReadOptions) -> list[SourceDataset]:
         columns[name], form = _convert(column.combine_chunks(), name, path.name)
         info[name] = ColumnInfo(_label(field.metadata), form)
     return [SourceDataset("", (path,), (path.name,), columns, info, _label(table.schema.metadata))]
+
+
+def _least_bytes(metadata: parquet.FileMetaData) -> int:
+    """A run of equal values takes next to nothing in the file, and a byte each at least here."""
+    groups = map(metadata.row_group, range(metadata.num_row_groups))
+    return int(sum(g.total_byte_size + g.num_rows * g.num_columns for g in groups))
 
 
 def _label(metadata: dict[bytes, bytes] | None) -> str:

@@ -1,7 +1,9 @@
 """SAS transport files, versions 5 and 8, read a column at a time."""
 
+import re
 import struct
 from dataclasses import dataclass
+from itertools import accumulate
 from pathlib import Path
 
 import numpy as np
@@ -19,6 +21,9 @@ HEADER = b"HEADER RECORD*******"
 # informat, its width and decimals, offset in the row
 NAMESTR = struct.Struct(">hhHh8s40s8shhh2s8shhl")
 BLOCK_BYTES = 1 << 20  # rows are taken apart in blocks that stay in the processor's cache
+MAX_TEXT_BYTES = 200  # in version 5
+_ANNOUNCED = re.compile(rb"(?: +|0)\d+")  # version 8 may give the number of records
+_ROWS_TRIED = 100
 
 
 @dataclass
@@ -28,7 +33,7 @@ class _Variable:
     format: str
     numeric: bool
     length: int
-    offset: int
+    position: int  # in the row, as the file states it
 
 
 class _Cards:
@@ -72,6 +77,7 @@ def read(raw: bytes, path: Path, options: ReadOptions) -> list[SourceDataset]:
     if len(members) > 1:
         for member in members:
             member.places = (f"{path.name}, member {member.name}",)
+            member.submittable = False
     return members
 
 
@@ -89,11 +95,15 @@ def _read_member(cards: _Cards, end: int, path: Path, options: ReadOptions) -> S
     name = cards.take()[8 : 40 if version8 else 16]
     label = cards.take()[32:72]
     variables = _read_variables(cards, namestr_size, version8)
-    cards.header(b"OBS")
+    announced = _ANNOUNCED.fullmatch(cards.header(b"OBS")[48:63])
     if end < cards.at:
         raise damaged(path.name, "two datasets overlap")
-    rows = _rows(np.frombuffer(cards.raw, np.uint8)[cards.at : end], variables, path.name)
-    columns = _columns(rows, variables)
+    body = np.frombuffer(cards.raw, np.uint8)[cards.at : end]
+    rows = _rows(body, variables, path.name)
+    if version8 and announced and int(announced[0]) * rows.shape[1] > len(body):
+        raise damaged(path.name, f"it announces {int(announced[0])} records and holds {len(rows)}")
+    offsets = _offsets(rows, variables, path.name)
+    columns = _columns(rows, variables, offsets)
 
     # Names, labels and values are decoded in one go, so that they share one encoding.
     heading = [name, label, *(v.name for v in variables), *(v.label for v in variables)]
@@ -125,6 +135,7 @@ def _read_member(cards: _Cards, end: int, path: Path, options: ReadOptions) -> S
             for name, label, variable in zip(names, labels, variables, strict=True)
         },
         label=texts[1],
+        submittable=not version8 and offsets == _starts(variables) and _is_sound(body, variables),
         findings=findings,
     )
     if end % CARD:
@@ -145,7 +156,7 @@ def _read_variables(cards: _Cards, size: int, version8: bool) -> list[_Variable]
     variables = []
     for _ in range(count):
         namestr = cards.take(size)
-        kind, _, length, _, name, label, form, width, decimals, *_, offset = NAMESTR.unpack_from(
+        kind, _, length, _, name, label, form, width, decimals, *_, position = NAMESTR.unpack_from(
             namestr
         )
         if not ((kind == 1 and 2 <= length <= 8) or (kind == 2 and length > 0)):
@@ -155,11 +166,10 @@ def _read_variables(cards: _Cards, size: int, version8: bool) -> list[_Variable]
             name = namestr[88:120].strip(b" \0") or name
         form = form.strip(b" \0").decode("latin-1").upper()
         form = f"{form}{width or ''}.{decimals or ''}" if form or width else ""
-        variables.append(_Variable(name, label, form, kind == 1, length, offset))
+        variables.append(_Variable(name, label, form, kind == 1, length, position))
     cards.align()
     if cards.is_at(b"LABELV"):
         _read_long_labels(cards, variables)
-    _settle_offsets(variables, cards.file)
     return variables
 
 
@@ -176,15 +186,39 @@ def _read_long_labels(cards: _Cards, variables: list[_Variable]) -> None:
     cards.align()
 
 
-def _settle_offsets(variables: list[_Variable], file: str) -> None:
-    """Check that the variables fill the row; some writers leave every offset at 0."""
-    unstated = not any(variable.offset for variable in variables)
-    at = 0
-    for variable in sorted(variables, key=lambda variable: variable.offset):
-        if variable.offset != at and not unstated:
-            raise damaged(file, "the variables' lengths and positions disagree")
-        variable.offset = at
-        at += variable.length
+def _offsets(rows: np.ndarray, variables: list[_Variable], file: str) -> list[int]:
+    """Say where each variable starts in a row.
+
+    Values follow the order of the variables. The stated positions need not: SAS's %LOC2XPT gives
+    those of the original dataset, whose numbers come first. They count only where the order would
+    put the bytes of numbers into text.
+    """
+
+    def garbles_text(offsets: list[int]) -> bool:
+        return any(
+            (rows[:_ROWS_TRIED, at : at + variable.length] < ord("\t")).any()
+            for variable, at in zip(variables, offsets, strict=True)
+            if not variable.numeric
+        )
+
+    in_order = _starts(variables)
+    stated = [variable.position for variable in variables]
+    if stated == in_order or not any(stated) or not garbles_text(in_order):
+        return in_order
+    if sorted(stated) != _starts(sorted(variables, key=lambda variable: variable.position)):
+        raise damaged(file, "the variables' lengths and positions disagree")
+    return in_order if garbles_text(stated) else stated
+
+
+def _starts(variables: list[_Variable]) -> list[int]:
+    return list(accumulate((variable.length for variable in variables[:-1]), initial=0))
+
+
+def _is_sound(body: np.ndarray, variables: list[_Variable]) -> bool:
+    """Tell whether widths and padding are what version 5 prescribes."""
+    lengths = [variable.length for variable in variables]
+    padded = len(body) % CARD == 0 and len(body) % sum(lengths) < CARD
+    return padded and max(lengths) <= MAX_TEXT_BYTES
 
 
 def _rows(body: np.ndarray, variables: list[_Variable], file: str) -> np.ndarray:
@@ -203,13 +237,13 @@ def _rows(body: np.ndarray, variables: list[_Variable], file: str) -> np.ndarray
     return rows[:count]
 
 
-def _columns(rows: np.ndarray, variables: list[_Variable]) -> list[pa.Array]:
+def _columns(rows: np.ndarray, variables: list[_Variable], offsets: list[int]) -> list[pa.Array]:
     step = max(BLOCK_BYTES // rows.shape[1], 1)
     pieces: list[list[pa.Array]] = [[] for _ in variables]
     for start in range(0, max(len(rows), 1), step):
         block = rows[start : start + step]
-        for variable, found in zip(variables, pieces, strict=True):
-            cells = block[:, variable.offset : variable.offset + variable.length]
+        for variable, offset, found in zip(variables, offsets, pieces, strict=True):
+            cells = block[:, offset : offset + variable.length]
             found.append(pa.array(_numbers(cells)) if variable.numeric else _texts(cells))
     return [pa.concat_arrays(pieces.pop(0)) for _ in variables]
 

@@ -1,43 +1,29 @@
 """Excel workbooks, a dataset for each sheet. A cell's value counts, not the way it is shown."""
 
-import io
-import re
-import zipfile
 from collections.abc import Sequence
 from datetime import date, datetime, timedelta
-from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
-from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, SheetTypeEnum
 
 from sdtm_in.columns import as_text, number_text, trimmed
 from sdtm_in.formats import grid
+from sdtm_in.formats.worksheet import NO_VALUE, Worksheet, column_letters
 from sdtm_in.iso8601 import without_idle_zeros
-from sdtm_in.source import SourceDataset, damaged, refusal
+from sdtm_in.messages import InputError
+from sdtm_in.source import SourceDataset, refusal
 from sdtm_in.table import ReadOptions
-
-# An error such as #N/A, or a formula that was never calculated: calamine gives both as empty.
-_NO_VALUE = re.compile(
-    rb'<c (?:[^>]*\bt="e"[^>]*>|(?![^>]*\bt="str")[^>]*>'
-    rb"<f\b(?:[^>]*/>|[^>]*>[^<]*</f>)(?:<v></v>|<v ?/>)?</c>)"
-)
 
 
 def read(raw: bytes, path: Path, options: ReadOptions) -> list[SourceDataset]:
-    try:
-        book = CalamineWorkbook.from_filelike(io.BytesIO(raw))
-        names = [
-            sheet.name for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet
-        ]
-        sheets = [sheet for sheet in map(book.get_sheet_by_name, names) if sheet.height]
-        if zipfile.is_zipfile(io.BytesIO(raw)):
-            _refuse_cells_without_value(raw, path.name)
-    except (CalamineError, zipfile.BadZipFile) as error:
-        raise damaged(path.name, f"it cannot be opened as a workbook ({error})") from None
-    found = (_read_sheet(sheet, path) for sheet in sheets)
+    if raw.startswith(b"PK"):  # whatever the ending says
+        from sdtm_in.formats.xlsx import read_sheets
+    else:
+        from sdtm_in.formats.xls import read_sheets
+
+    found = (_read_sheet(sheet, path) for sheet in read_sheets(raw, path.name))
     sources = [source for source in found if source is not None]
     if not sources:
         remedy = "Remove it, or give it a row of variable names if the dataset has no records."
@@ -45,53 +31,63 @@ def read(raw: bytes, path: Path, options: ReadOptions) -> list[SourceDataset]:
     return sources
 
 
-def _refuse_cells_without_value(raw: bytes, file: str) -> None:
-    with zipfile.ZipFile(io.BytesIO(raw)) as archive:
-        for name in archive.namelist():
-            sheet = re.fullmatch(r"xl/worksheets/\D*(\d*)\.xml", name)
-            if sheet and (cell := _NO_VALUE.search(archive.read(name))):
-                address = b"".join(re.findall(rb'\br="(\w+)"', cell[0])[:1]).decode()
-                message = (
-                    f"Cell {address} of sheet {sheet[1]} holds an error such as #N/A, or a formula"
-                    " without a result."
-                )
-                raise refusal("input-cell", file, message, "Replace it by a value, or clear it.")
-
-
-def _read_sheet(sheet: CalamineSheet, path: Path) -> SourceDataset | None:
-    place = f"{path.name}, sheet {sheet.name}"
-    rows = sheet.to_python(skip_empty_area=False)
-    first = [[_text(cell).strip() for cell in row] for row in rows[: grid.HEADER_ROWS]]
+def _read_sheet(sheet: Worksheet, path: Path) -> SourceDataset | None:
+    """Return None for an empty sheet. One that is refused does not keep the others from use."""
+    name, place = sheet.name.strip().upper(), f"{path.name}, sheet {sheet.name}"
+    first = [[_text(cell).strip() for cell in row] for row in sheet.rows[: grid.HEADER_ROWS]]
     if not any(map(grid.filled, first)):
         return None
     if not any(map(grid.has_key, first)) and not all(first[grid.header_row(first)]):
-        # Notes, not a table
-        return SourceDataset(sheet.name.strip().upper(), (path,), (place,), {})
-    header = grid.find_header(first, place)
-    for (top, _), (bottom, _) in sheet.merged_cell_ranges or ():
-        if bottom >= header.end:
-            message = f"Row {top + 1} has merged cells, which leave all but the first empty."
-            raise refusal("input-cell", place, message, "Unmerge them and fill in each cell.")
-    cells = list(zip_longest(*rows[header.end :], fillvalue="")) or [()] * len(header.names)
-    numbers = np.arange(header.end + 1, len(rows) + 1)
-    source = grid.assemble(header, list(map(_column, cells)), numbers, path, place, "row")
-    source.name = sheet.name.strip().upper()
-    for name, column in zip(header.names, cells, strict=True):
-        is_date = np.array([isinstance(cell, date) for cell in column], bool)
-        source.report(
-            "input-date-converted",
-            "warning",
-            "Date cells were rewritten as ISO 8601 text.",
-            "Check that Excel made up no day for a partial date; text cells avoid that.",
-            name.upper(),
-            is_date[source.positions - header.end - 1],
-        )
+        return SourceDataset(name, (path,), (place,), {})  # notes, not a table
+    try:
+        source = _read_table(sheet, grid.find_header(first, place), path, place)
+    except InputError as error:
+        source = SourceDataset.refused(path, place, error, grid.resembles_sdtm(first))
+    source.name = name
     return source
+
+
+def _read_table(sheet: Worksheet, header: grid.Header, path: Path, place: str) -> SourceDataset:
+    _refuse_unclear_cells(sheet, header, place)
+    cells = list(zip(*sheet.rows[header.end :], strict=True)) or [()] * len(header.names)
+    numbers = np.array(sheet.row_numbers[header.end :], np.int64)
+    columns = list(map(_column, cells))
+    source = grid.assemble(header, columns, numbers, path, place, "row", sheet.column_numbers)
+    kept = np.searchsorted(numbers, source.positions)
+    for name, column in zip(header.names, cells, strict=True):
+        if {date, datetime} & set(map(type, column)):
+            source.report(
+                "input-date-converted",
+                "warning",
+                "Date cells were rewritten as ISO 8601 text.",
+                "Check that Excel made up no day for a partial date; text cells avoid that.",
+                name.upper(),
+                np.array([isinstance(cell, date) for cell in column])[kept],
+            )
+    return source
+
+
+def _refuse_unclear_cells(sheet: Worksheet, header: grid.Header, place: str) -> None:
+    for number, row in zip(sheet.row_numbers, sheet.rows, strict=True):
+        if NO_VALUE in row:
+            column = row.index(NO_VALUE)
+            under = f", under {header.names[column]}," if header.names[column].isalnum() else ""
+            message = (
+                f"Cell {column_letters(sheet.column_numbers[column])}{number}{under} holds an"
+                " error such as #N/A, or a formula without a result."
+            )
+            raise refusal("input-cell", place, message, "Replace it by a value, or clear it.")
+    for first, last in sheet.merged_rows:
+        if last > sheet.row_numbers[header.end - 1]:
+            message = f"Row {first} has merged cells, which leave all but the first empty."
+            raise refusal("input-cell", place, message, "Unmerge them and fill in each cell.")
 
 
 def _column(cells: Sequence[Any]) -> pa.Array:
     kinds = {type(cell) for cell in cells if cell != ""}
-    if kinds and kinds <= {int, float}:
+    if kinds <= {str}:
+        return trimmed(as_text(cells))
+    if kinds <= {int, float}:
         return pa.array([np.nan if cell == "" else float(cell) for cell in cells])
     texts = np.array([_text(cell) for cell in cells], object)
     if datetime in kinds:

@@ -22,21 +22,20 @@ from sdtm_in.iso8601 import parse_duration
 from sdtm_in.source import SourceDataset
 from sdtm_in.table import ColumnInfo, ReadOptions
 from sdtm_in.values import dates, numbers
-from sdtm_in.values.missing import clear_markers
+from sdtm_in.values.labels import MAX_LABEL_BYTES, shortened
+from sdtm_in.values.missing import clear_markers, clear_markers_in
+from sdtm_in.values.notation import RESULTS, FileNotation
 
-# Text that holds numbers, and so follows the file's decimal mark.
-_RESULTS = ("ORRES", "STRESC", "ORNRLO", "ORNRHI", "IDVARVAL")
 _CODES = ("ID", "CD", "FL")
 
 
 def assign_types(source: SourceDataset, options: ReadOptions) -> None:
     """Give each column the type that its file states, or else the one that it evidently has."""
-    if not source.typed:
+    if source.typed:
+        _read_numbers_in_text(source, list(source.numbers_in_text))
+        _check_formats(source)
+    else:
         _infer_types(source, options)
-        return
-    for name in source.numbers_in_text:
-        numbers.convert_to_numbers(source, name, numbers.Notation())
-    _check_formats(source)
 
 
 def _infer_types(source: SourceDataset, options: ReadOptions) -> None:
@@ -45,26 +44,34 @@ def _infer_types(source: SourceDataset, options: ReadOptions) -> None:
     known = {name: standard.variable(name, source.name) for name in source.columns}
     text = [name for name, column in source.columns.items() if is_text(column)]
     numeric = [name for name in text if (variable := known[name]) and variable.numeric]
-    witnesses = numeric + [name for name in text if name == "IDVARVAL" and source.delimiter != ","]
-    notation = numbers.find_notation(source, witnesses, options.decimal)
-    inferred = [
-        name
-        for name in text
-        if not (known[name] or standard.is_date(name) or name.endswith(_CODES))
-        and numbers.look_like_numbers(source.columns[name], notation)
-    ]
-    for name in inferred:
-        source.columns[name] = cleared(source.columns[name], is_among(source.columns[name], ["NA"]))
-    for name in numeric + inferred:
+    file = FileNotation(source, numeric, options.decimal)
+    notations = {name: file.of(name) for name in numeric}
+    for name in text:
+        if not (known[name] or standard.is_date(name) or name.endswith(_CODES)):
+            column = source.columns[name]
+            if numbers.look_like_numbers(column, notation := file.of_unknown(column)):
+                source.columns[name] = cleared(column, is_among(column, ["NA"]))
+                notations[name] = notation
+    for name, notation in notations.items():
         numbers.convert_to_numbers(source, name, notation)
-    if inferred:
+    if inferred := [name for name in notations if name not in numeric]:
         message = f"Not standard, and read as numeric since every value is: {', '.join(inferred)}."
         source.report("input-type-inferred", "note", message)
-    if notation.mark == ",":
+    if any(notation.mark == "," for notation in (file.usual(), *notations.values())):
         for name in text:
-            if name.endswith(_RESULTS) and is_text(source.columns[name]):
+            if name.endswith(RESULTS) and is_text(source.columns[name]):
                 source.columns[name] = numbers.with_decimal_points(source.columns[name])
         source.report("input-decimal-comma", "note", "Numbers were read with a decimal comma.")
+
+
+def _read_numbers_in_text(source: SourceDataset, names: list[str]) -> None:
+    """Read numbers that a format with types holds as text, as those of a text file are read."""
+    for name in names:
+        source.columns[name] = trimmed(source.columns[name])
+    clear_markers_in(source, names)
+    file = FileNotation(source, names, None)
+    for name in names:
+        numbers.convert_to_numbers(source, name, file.of(name))
 
 
 def _check_formats(source: SourceDataset) -> None:
@@ -82,6 +89,8 @@ def conform(source: SourceDataset, options: ReadOptions) -> None:
     if source.typed:
         for name, column in source.columns.items():
             source.columns[name] = trimmed(column) if is_text(column) else column
+        clear_markers_in(source, filter(standard.is_date, source.columns))
+    source.label = _fitted(source, source.label.strip(), standard.dataset_label(source.name))
     for name in source.columns:
         _conform_column(source, name, options)
     if {"QNAM", "QVAL"} <= source.columns.keys():
@@ -101,11 +110,21 @@ def _conform_column(source: SourceDataset, name: str, options: ReadOptions) -> N
         _check_text(source, name)
     else:
         _refuse_infinity(source, name)
+    standard_label = known.label if known else ""
     source.info[name] = ColumnInfo(
-        info.label.strip() or (known.label if known else ""),
+        _fitted(source, info.label.strip(), standard_label, name) or standard_label,
         "" if known or is_text(source.columns[name]) else info.format,
         info.length,
     )
+
+
+def _fitted(source: SourceDataset, label: str, standard_label: str, variable: str = "") -> str:
+    # Counted in characters: `output.replace` may yet take the extra bytes out of a shorter one.
+    if len(label) <= MAX_LABEL_BYTES:
+        return label
+    shorter, finding = shortened(label, standard_label)
+    source.report(finding.code, finding.severity, finding.message, finding.remedy, variable)
+    return shorter
 
 
 def _convert_qualifier_dates(source: SourceDataset, options: ReadOptions) -> None:
@@ -136,7 +155,7 @@ def _change_type(source: SourceDataset, name: str, numeric: bool) -> None:
     if is_missing(column).all():  # R and pandas give an empty column any type
         source.columns[name] = blank(not numeric, len(column))
     elif numeric:
-        numbers.convert_to_numbers(source, name, numbers.Notation())
+        _read_numbers_in_text(source, [name])
         message = "SDTM makes this variable numeric; its text was read as numbers."
         source.report("input-type-changed", "note", message, variable=name)
     else:

@@ -6,10 +6,10 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from sdtm_in.columns import TEXT, distinct, is_among, matches
+from sdtm_in.columns import distinct, is_among, matches
 from sdtm_in.source import SourceDataset
 
-_OTHER = {".": ",", ",": "."}
+OTHER = {".": ",", ",": "."}
 _SAS_MISSING = ["", ".", *(f".{letter}" for letter in "_ABCDEFGHIJKLMNOPQRSTUVWXYZ")]
 _EITHER_WAY = r"[+-]?[1-9]\d{0,2}[.,]\d{3}"  # 1,250: a thousand and more, or one and a quarter
 _SPACE = "[ '\u00a0\u202f]"
@@ -20,32 +20,30 @@ def _plain(mark: str) -> str:
 
 
 def _grouped(mark: str) -> str:
-    return rf"[+-]?[1-9]\d{{0,2}}(?:(?:[{_OTHER[mark]}]|{_SPACE})\d{{3}})+(?:[{mark}]\d+)?"
+    return rf"[+-]?[1-9]\d{{0,2}}(?:(?:[{OTHER[mark]}]|{_SPACE})\d{{3}})+(?:[{mark}]\d+)?"
 
 
 @dataclass(frozen=True)
 class Notation:
-    """How one file writes its numbers."""
+    """How one column writes its numbers."""
 
     mark: str = "."
     certain: bool = True  # if not, 1.250 could be either
-    stated: bool = False  # by the study file; only then is 1,250 taken for 1250
+    thousands: bool = False  # the other mark groups digits, so that 1,250 is 1250
 
 
-def find_notation(source: SourceDataset, names: list[str], stated: str | None) -> Notation:
-    """Take the decimal mark from values that can be read only one way, else from the study file."""
-    if not source.delimiter:
-        return Notation()
-    values = pa.chunked_array([source.columns[name] for name in names], TEXT).unique()
+def marks_shown(column: pa.Array) -> set[str]:
+    """Return the decimal marks of the numbers that can be read only one way."""
+    values = column.unique()
     telling = values.filter(matches(values, r".*[.,]\d.*") & ~matches(values, _EITHER_WAY))
-    shown = {mark for mark in _OTHER if matches(telling, f"{_plain(mark)}|{_grouped(mark)}").any()}
-    if len(shown) == 1:
-        mark = shown.pop()
-        return Notation(mark, stated=mark == stated)
-    if stated:
-        return Notation(stated, stated=True)
-    # Semicolons come from places where the point groups thousands.
-    return Notation(certain=source.delimiter != ";")
+    return {mark for mark in OTHER if matches(telling, f"{_plain(mark)}|{_grouped(mark)}").any()}
+
+
+def marks_in_doubt(column: pa.Array) -> set[str]:
+    """Return the marks of the numbers that can be read either way."""
+    values = column.unique()
+    doubtful = values.filter(matches(values, _EITHER_WAY))
+    return {mark for mark in OTHER if matches(doubtful, f".*[{mark}].*").any()}
 
 
 def look_like_numbers(column: pa.Array, notation: Notation) -> bool:
@@ -63,11 +61,11 @@ def parse_numbers(column: pa.Array, notation: Notation) -> tuple[np.ndarray, np.
     readable = matches(values, _plain(notation.mark))
     missing = is_among(values, _SAS_MISSING)
     if not (readable | missing).all():
-        plainly = ~matches(values, _EITHER_WAY) | notation.stated
+        plainly = ~matches(values, _EITHER_WAY) | notation.thousands
         readable |= matches(values, _grouped(notation.mark)) & plainly
     if not notation.certain:
         readable &= ~matches(values, _EITHER_WAY)
-    digits = pc.replace_substring_regex(values, f"[{_OTHER[notation.mark]}]|{_SPACE}", "")
+    digits = pc.replace_substring_regex(values, f"[{OTHER[notation.mark]}]|{_SPACE}", "")
     digits = pc.replace_substring(digits, ",", ".")
     numbers = pc.if_else(readable, digits, None).cast(pa.float64()).to_numpy(zero_copy_only=False)
     readable &= np.isfinite(numbers)
@@ -79,14 +77,14 @@ def convert_to_numbers(source: SourceDataset, name: str, notation: Notation) -> 
     column = source.columns[name]
     numbers, bad = parse_numbers(column, notation)
     if bad.any():
-        forms = "|".join(form(mark) for mark in _OTHER for form in (_plain, _grouped))
+        forms = "|".join(form(mark) for mark in OTHER for form in (_plain, _grouped))
         unclear = bad & matches(column, forms) & ~matches(column, ".*[eE].*")
         source.report(
             "input-ambiguous-number",
             "error",
             "The point or comma in these numbers is ambiguous, or not that of the other numbers.",
-            "Write numbers with a decimal point and no thousands separator, or state the decimal"
-            ' mark of text files in the study file: input: {decimal: ","} or {decimal: "."}.',
+            "Write numbers with a decimal point and no thousands separator. If the file leaves its"
+            ' mark open, state it in the study file: input: {decimal: ","} or {decimal: "."}.',
             name,
             unclear,
         )
@@ -97,6 +95,17 @@ def convert_to_numbers(source: SourceDataset, name: str, notation: Notation) -> 
             "Correct the values, or leave them empty. A result such as <5 belongs in --STRESC.",
             name,
             bad & ~unclear,
+        )
+    if notation.thousands:
+        other = OTHER[notation.mark]
+        source.report(
+            "input-thousands",
+            "warning",
+            f'By input.decimal, the "{other}" in these numbers groups thousands: 1{other}250 was'
+            " read as 1250.",
+            "If it is the decimal mark, correct the setting; if not, export without it.",
+            name,
+            matches(column, _EITHER_WAY) & matches(column, f".*[{other}].*"),
         )
     source.columns[name] = pa.array(numbers)
 

@@ -99,6 +99,41 @@ def test_a_split_domain_is_joined(read):
     assert [path.name for path in lb.files] == ["lbch.csv", "lbhe.csv"]
 
 
+def test_a_piece_with_a_domain_code_of_its_own_is_joined_with_its_qualifiers(read):
+    sdtm = read(
+        {
+            "lb.csv": "DOMAIN,USUBJID,LBSEQ\nLB,S-1,1\n",
+            "lbhe.csv": "DOMAIN,USUBJID,LBSEQ\nLBHE,S-1,2\n",
+            "supplb.csv": f"{SUPP}LB,S-1,LBSEQ,1,NOTE,Note,a\n",
+            "supplbhe.csv": f"{SUPP}LBHE,S-1,LBSEQ,2,NOTE,Note,b\n",
+        }
+    )
+    assert sdtm.domains["LB"].frame["NOTE"].tolist() == ["a", "b"]
+    assert sdtm.domains["LBHE"].frame["NOTE"].tolist() == ["b"]
+    assert summary(sdtm) == [("warning", "input-split-domain")]
+
+
+def test_pieces_beside_their_whole_count_once_unless_they_differ(read):
+    piece = "".join(AE.splitlines(keepends=True)[:2])
+    sdtm = read({"ae.csv": AE, "ae1.csv": piece})
+    assert (len(sdtm.domains["AE"].frame), summary(sdtm)) == (3, [("note", "input-split-copy")])
+    other = read({"ae.csv": AE, "ae1.csv": piece.replace("G,A", "G,Z")})
+    assert summary(other) == [("error", "input-same-records")]
+
+
+def test_pieces_in_the_split_folder_are_read_if_there_is_no_whole(folder):
+    (folder / "split").mkdir()
+    (folder / "split/ae1.csv").write_text(AE)
+    assert len(read_sdtm(folder).domains["AE"].frame) == 3
+
+
+def test_a_broken_file_is_left_out_only_if_it_is_evidently_no_sdtm(read, refused):
+    assert summary(read({"sites.csv": "SITE,CITY\n1,Rome,Italy\n2\n"})) == [
+        ("warning", "input-not-sdtm")
+    ]
+    assert refused({"events.csv": AE + "S\n"}).code == "input-row-length"
+
+
 def test_a_domain_without_records_keeps_its_variables_and_types(read):
     sdtm = read({"dv.csv": "STUDYID,USUBJID,DVSEQ,DVSTDTC\n", "suppdv.csv": SUPP})
     assert sdtm.domains["DV"].frame.dtypes.tolist() == ["str", "str", "float64", "str"]

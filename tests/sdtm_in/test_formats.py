@@ -4,6 +4,7 @@ import gzip
 import json
 import shutil
 import subprocess
+import zlib
 from datetime import date, datetime, time
 
 import openpyxl
@@ -39,10 +40,10 @@ def dataset_json(**changes):
     return {"datasetJSONVersion": "1.1.0", "records": 2, "columns": columns, "rows": rows} | changes
 
 
-def write_ndjson(path):
+def write_ndjson(path, pack=bytes):
     document = dataset_json()
     rows = document.pop("rows")
-    path.write_text("".join(f"{json.dumps(line)}\n" for line in [document, *rows]))
+    path.write_bytes(pack("".join(f"{json.dumps(line)}\n" for line in [document, *rows]).encode()))
 
 
 WRITERS = {
@@ -55,6 +56,8 @@ WRITERS = {
     "vs.xlsx": lambda path: write_workbook(path, Data=[["Vital signs"], [], NAMES, *ROWS]),
     "vs.json": lambda path: path.write_text(json.dumps(dataset_json())),
     "vs.ndjson": write_ndjson,
+    "vs.dsjc": lambda path: write_ndjson(path, zlib.compress),
+    "VS.DSJC": lambda path: write_ndjson(path, gzip.compress),
 }
 
 
@@ -133,6 +136,45 @@ def test_wrong_types_in_a_typed_file_are_put_right_with_findings(folder):
     ]
     warned = [finding.variable for finding in sdtm.findings if finding.severity == "warning"]
     assert warned == ["VSSPID", "VSDTC", "VSENDTC"]
+
+
+def test_numbers_and_dates_that_r_wrote_as_text(folder):
+    columns = {"USUBJID": ["S-1", "S-2"], "VSSTRESN": [" 40", "NA"], "VSDTC": ["2016", "NA"]}
+    parquet.write_table(pa.table(columns), folder / "vs.parquet")
+    frame = read_sdtm(folder).domains["VS"].frame
+    assert frame.fillna(-1).to_numpy().tolist() == [["S-1", 40, "2016"], ["S-2", -1, ""]]
+
+
+def test_labels_too_long_to_submit_give_way_with_a_warning(folder):
+    long = "Result as the nurse first wrote it down on the form"
+    columns = [{"name": name, "label": long} for name in ("USUBJID", "NOTED")]
+    document = dataset_json(columns=columns, rows=[], records=0, label=long)
+    (folder / "vs.json").write_text(json.dumps(document))
+    sdtm = read_sdtm(folder)
+    assert [sdtm.tables["VS"].label, *(c.label for c in sdtm.tables["VS"].columns.values())] == [
+        "Vital Signs",
+        "Unique Subject Identifier",
+        "Result as the nurse first wrote it down",
+    ]
+    assert [finding.variable for finding in sdtm.findings] == ["", "USUBJID", "NOTED"]
+
+
+@pytest.mark.parametrize("name", ["vs.csv.gz", "vs.dsjc", "vs.parquet"])
+def test_a_file_that_expands_past_the_limit_is_refused(folder, monkeypatch, name):
+    monkeypatch.setattr("sdtm_in.formats.compression.ALWAYS_ALLOWED_BYTES", 10**6)
+    if name == "vs.parquet":
+        parquet.write_table(pa.table({"USUBJID": pa.nulls(10**7, pa.string())}), folder / name)
+    else:
+        pack = gzip.compress if name.endswith("gz") else zlib.compress
+        (folder / name).write_bytes(pack(b"\n" * 10**7))
+    with pytest.raises(InputError, match=f"{name}: The file expands to more than"):
+        read_sdtm(folder)
+
+
+def test_a_large_file_within_the_limit_is_read_whole(read, monkeypatch):
+    monkeypatch.setattr("sdtm_in.formats.compression.ALWAYS_ALLOWED_BYTES", 10)
+    sdtm = read({"vs.csv.gz": gzip.compress(VS.to_csv().encode())})
+    pd.testing.assert_frame_equal(sdtm.domains["VS"].frame, VS)
 
 
 def test_one_table_keeps_dates_as_sas_numbers(tmp_path):

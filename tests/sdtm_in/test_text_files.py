@@ -54,6 +54,8 @@ SAME = {
     "comma after the header": f"{HEADER},\n{ROWS}",
     "SAS's dots": CLEAN.replace("K,,,,", "K,.,,.A,."),
     "R's write.csv": FROM_R,
+    "R's write.table": FROM_R.removeprefix('"",'),
+    "R's write.csv with empty text": FROM_R.replace('"K",NA,', '"K","",'),
     "R's write_csv": CLEAN.replace("K,,,,", "K,NA,NA,NA,NA"),
     "NULL": CLEAN.replace("K,,,,", "K,NULL,NULL,NULL,NULL"),
     "SAS dates": CLEAN.replace("2016-04-04", "04APR2016"),
@@ -161,6 +163,11 @@ def test_types_come_from_the_standard_or_else_from_the_values(read):
         (";", ["1,250", "1.250"], ",", [1.25, 1250]),
         (",", ['"1,250"'], ".", [1250]),
         (",", ["1.250", "0.5"], ",", [1.25, 0.5]),
+        (",", ["1.015", "6"], ",", [1.015, 6]),
+        (",", ['"1,015"', "6"], ",", [1.015, 6]),
+        ("\t", ["1,015", "6"], ",", [1.015, 6]),
+        ("\t", ["1.015", "6"], ",", "input-ambiguous-number"),
+        (";", ["71,250"], ".", "input-ambiguous-number"),
         (";", ["1,250"], None, "input-ambiguous-number"),
         (";", ["1.250"], None, "input-ambiguous-number"),
         (",", ['"1,250"', "0.5"], None, "input-ambiguous-number"),
@@ -175,6 +182,44 @@ def test_numbers(read, delimiter, values, decimal, expected):
         assert [finding.code for finding in errors(sdtm)] == [expected]
     else:
         assert sdtm.domains["LB"].frame["LBSTRESN"].tolist() == expected
+
+
+@pytest.mark.parametrize(
+    ("values", "decimal", "expected"),
+    [
+        ('"75.4";75,4;"53.5";0,5', None, [75.4, 53.5, 0.5]),
+        ('"1.015";1,015;"0.5";2', None, [1.015, 0.5, 2]),
+        ('"75.4";75,4;"1.005";2', ",", "input-ambiguous-number"),
+        ('"1.015";1,015;"1.005";2', ",", "input-ambiguous-number"),
+        ('"1.015";1,015;"1.005";2', ".", [1.015, 1.005, 2]),
+        ('"75.4";75;"53.5";75,4', None, [75, 53.5, 75.4]),
+        ('"0.5";1.015;1;2', ",", [1.015, 1, 2]),
+    ],
+)
+def test_each_column_among_semicolons_has_its_own_mark(read, values, decimal, expected):
+    text = f"USUBJID;LBSTRESC;LBSTRESN;LBSTNRLO;MASS\nS-1;{values}\n"
+    sdtm = read({"lb.csv": text}, decimal=decimal)
+    if isinstance(expected, str):
+        assert [(f.code, f.variable) for f in errors(sdtm)] == [(expected, "LBSTNRLO")]
+    else:
+        assert sdtm.domains["LB"].frame.iloc[0, 2:].tolist() == expected
+
+
+def test_a_number_that_the_setting_makes_a_thousand_times_larger_is_named(read):
+    sdtm = read({"lb.csv": "USUBJID;LBSTRESN\nS-1;1.250\nS-2;0,5\n"}, decimal=",")
+    (warning,) = (finding for finding in sdtm.findings if finding.severity == "warning")
+    assert warning.records == ('line 2, subject S-1: "1.250"',)
+
+
+@pytest.mark.parametrize("quote", ['"', ""], ids=["write.csv", "write_csv"])
+def test_na_from_r_is_no_identifying_variable_but_can_be_its_value(read, quote):
+    supp = """\
+'RDOMAIN','USUBJID','IDVAR','IDVARVAL','QNAM','QVAL'
+'LB','S-1','LBTESTCD',"NA",'SALT','Y'
+'LB','S-2',NA,NA,'ALL','Y'
+"""
+    frame = read({"lb.csv": CLEAN, "supplb.csv": supp.replace("'", quote)}).domains["LB"].frame
+    assert frame[["SALT", "ALL"]].to_numpy().tolist() == [["Y", ""], ["", "Y"]]
 
 
 @pytest.mark.parametrize(

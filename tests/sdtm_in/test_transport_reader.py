@@ -22,13 +22,14 @@ def padded(raw, filler=b" "):
     return raw + filler * (-len(raw) % 80)
 
 
-def member(name, variables, body, namestr_size=140):
+def member(name, variables, body, namestr_size=140, positions=None):
     """Each variable is (name, type, length), and may go on with a format's name."""
     namestrs, offset = b"", 0
     for number, (variable, kind, length, *form) in enumerate(variables, 1):
         namestr = struct.pack(">hhhh", kind, 0, length, number)
         namestr += f"{variable:8}{'':40}{''.join(form):8}".encode()
-        namestrs += (namestr + bytes(20) + struct.pack(">l", offset)).ljust(namestr_size, b"\0")
+        stated = positions[number - 1] if positions else offset
+        namestrs += (namestr + bytes(20) + struct.pack(">l", stated)).ljust(namestr_size, b"\0")
         offset += length
     return (
         card("MEMBER", f"{160:020}{namestr_size:010}")
@@ -90,6 +91,37 @@ def test_a_file_that_may_be_cut_short_gets_a_warning_and_one_that_is_an_error(pa
     assert [finding.code for finding in parse(variables, row * 2).findings] == ["input-unpadded"]
     with pytest.raises(InputError, match="ends in the middle of record 3"):
         parse(variables, (row * 3)[:80])
+
+
+@pytest.mark.parametrize(
+    ("row", "positions"),
+    [
+        (b"abc" + ONE + b"de", [8, 0, 11]),
+        (b"abc" + ONE + b"de", [16, 0, 24]),
+        (ONE + b"abcde", [8, 0, 11]),
+    ],
+    ids=["by order, as %LOC2XPT writes", "positions with gaps", "by the positions"],
+)
+def test_positions_that_differ_from_the_order(parse, row, positions):
+    variables = [("T", TEXT, 3), ("N", NUMBER, 8), ("U", TEXT, 2)]
+    assert parse(variables, padded(row), 140, positions).frame.to_numpy().tolist() == [
+        ["abc", 1, "de"]
+    ]
+
+
+def test_version_8_from_loc2xpt_is_read_by_order_and_held_to_its_count(tmp_path):
+    path = tmp_path / "x.xpt"
+    frame = pd.DataFrame({"T": ["a" * 72, "b" * 72], "N": [1.0, 2.0]})
+    pyreadstat.write_xport(frame, path, file_format_version=8)
+    raw = bytearray(path.read_bytes())
+    raw[724:728], raw[864:868] = struct.pack(">l", 8), struct.pack(">l", 0)
+    count = raw.index(b"OBSV8") + 28
+    raw[count : count + 15] = b"2".rjust(15)
+    path.write_bytes(raw)
+    pd.testing.assert_frame_equal(read_table(path).frame, frame)
+    path.write_bytes(raw[:-80])
+    with pytest.raises(InputError, match="announces 2 records and holds 1"):
+        read_table(path)
 
 
 def test_vax_descriptions_and_no_records(parse):

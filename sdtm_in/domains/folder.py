@@ -1,0 +1,134 @@
+"""The files of an SDTM folder: which hold datasets, which cannot be read, which are left out."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from sdtm_in import standard
+from sdtm_in.columns import as_text, is_text
+from sdtm_in.domains.parts import identify, is_sdtm
+from sdtm_in.formats import is_data_file, is_version_5, name_after_file, read_file, stem
+from sdtm_in.messages import Finding, InputError
+from sdtm_in.source import SourceDataset, refusal
+from sdtm_in.table import ReadOptions
+from sdtm_in.values.conform import conform
+
+SPLIT = "split"  # the subfolder in which FDA asks for the pieces of a large dataset
+_OFTEN_SPLIT = ("FA", "LB", "QS")
+_OTHER_DATA = (
+    ".7z",
+    ".cpt",
+    ".dta",
+    ".gz",
+    ".ods",
+    ".rda",
+    ".rdata",
+    ".rds",
+    ".sav",
+    ".xlsb",
+    ".zip",
+)
+
+
+@dataclass
+class Contents:
+    """What was found in a folder, before the datasets are joined and checked."""
+
+    entries: list[Path]
+    define: Path | None
+    datasets: dict[str, list[SourceDataset]] = field(default_factory=lambda: defaultdict(list))
+    # Why files cannot be read, by the domain that their names promise; "" if they promise none.
+    refused: dict[str, list[Finding]] = field(default_factory=lambda: defaultdict(list))
+    left_out: list[Finding] = field(default_factory=list)
+    pieces: dict[Path, str] = field(default_factory=dict)  # files that repeat this whole dataset
+
+
+def entries(folder: Path) -> list[Path]:
+    try:
+        return sorted(folder.iterdir(), key=lambda path: (path.name.lower(), path.name))
+    except OSError as error:
+        message = f"The folder cannot be read: {error.strerror}."
+        remedy = "Give the folder that holds the data files."
+        raise refusal("input-folder", str(folder), message, remedy) from None
+
+
+def read_folder(folder: Path, options: ReadOptions) -> Contents:
+    """Read and type every dataset in the folder, and in its `split` subfolder."""
+    found = entries(folder)
+    define = next((path for path in found if path.name.lower() == "define.xml"), None)
+    contents = Contents(found, define)
+    splits = [path for path in found if path.name.lower() == SPLIT and path.is_dir()]
+    files = [path for path in found if is_data_file(path)]
+    unused = [path for path in found if path not in (*files, *splits, define)]
+    wholes = [stem(path) for path in files if standard.dataset_label(stem(path))]
+    for path in (path for split in splits for path in entries(split)):
+        whole = next((name for name in wholes if stem(path).startswith(name)), None)
+        if whole and is_version_5(path):
+            contents.pieces[path] = whole
+        elif is_data_file(path) and not whole:
+            files.append(path)
+        else:
+            unused.append(path)
+    for path in files:
+        for source in _read(path, options):
+            _add(contents, source, options)
+    contents.left_out += [_not_read(path, folder) for path in unused]
+    return contents
+
+
+def _read(path: Path, options: ReadOptions) -> list[SourceDataset]:
+    try:
+        found = read_file(path, options)
+    except InputError as error:
+        found = [SourceDataset.refused(path, path.name, error)]
+    if len(found) == 1:
+        name_after_file(found[0])
+    return found
+
+
+def _add(contents: Contents, source: SourceDataset, options: ReadOptions) -> None:
+    is_refused = source.errors and not source.columns
+    if is_refused and (source.resembles_sdtm or _promised_domain(stem(source.paths[0]))):
+        contents.refused[_promised_domain(source.name)] += source.errors
+    elif not is_sdtm(source):
+        contents.left_out.append(_not_sdtm(source))
+    else:
+        for part in identify(source):
+            before = dict(part.columns)
+            conform(part, options)
+            faulty = {error.variable for error in part.errors} & before.keys()
+            part.rejected = {
+                name: as_text(before[name]) if is_text(before[name]) else before[name]
+                for name in faulty
+            }
+            contents.datasets[part.name].append(part)
+
+
+def as_sent(part: SourceDataset) -> SourceDataset:
+    """Return a copy that still has the values which could not be read."""
+    return replace(part, columns=part.columns | part.rejected, findings=[])
+
+
+def _promised_domain(name: str) -> str:
+    """Return the domain that a dataset of this name surely belongs to, qualifiers included."""
+    parent = name.removeprefix("SUPP")
+    if standard.dataset_label(parent):
+        return parent
+    return parent[:2] if len(parent) <= 4 and parent.startswith(_OFTEN_SPLIT) else ""
+
+
+def _not_sdtm(source: SourceDataset) -> Finding:
+    message = "This was left out: it is analysis data, or has neither STUDYID nor USUBJID."
+    if source.errors and not source.columns:
+        message = f"This was left out: it has no row of SDTM's names. {source.errors[0].message}"
+    remedy = "If it is SDTM, correct its variable names; if not, move it elsewhere."
+    return Finding("input-not-sdtm", "warning", message, remedy, source.places[0])
+
+
+def _not_read(path: Path, folder: Path) -> Finding:
+    name = path.relative_to(folder).as_posix()
+    message = "This was left out: it is not a data file in a format that can be read."
+    if standard.dataset_label(stem(path)) or path.suffix.lower() in _OTHER_DATA:
+        remedy = "If it holds records that are needed, unpack or convert it."
+        return Finding("input-not-read", "warning", message, remedy, name)
+    return Finding("input-not-read", "note", message, file=name)

@@ -1,0 +1,67 @@
+"""Split domains whose files do not simply share a DOMAIN."""
+
+from collections import defaultdict
+from dataclasses import replace
+
+import numpy as np
+import pyarrow as pa
+
+from sdtm_in.columns import group_numbers
+from sdtm_in.domains.checks import check_keys
+from sdtm_in.domains.parts import join, sort_records
+from sdtm_in.formats import stem
+from sdtm_in.source import SourceDataset
+
+
+def set_copies_aside(parts: list[SourceDataset]) -> list[SourceDataset]:
+    """Take from a domain's parts those that only repeat records of the whole, and return them."""
+    domain = parts[0].name
+    whole = next((part for part in parts if stem(part.paths[0]) == domain), None)
+    pieces = [part for part in parts if _is_named_as_piece(stem(part.paths[0]), domain)]
+    if whole is None:
+        return []
+    copies = [piece for piece in pieces if len(piece) and _repeats(piece, whole)]
+    for copy in copies:
+        message = f"{copy.places[0]} only repeats records of this file, which are used once."
+        whole.report("input-split-copy", "note", message)
+    parts[:] = [part for part in parts if all(part is not copy for copy in copies)]
+    return copies
+
+
+def _is_named_as_piece(name: str, domain: str) -> bool:
+    return name != domain and name.startswith(domain) and name.isalnum()
+
+
+def _repeats(piece: SourceDataset, whole: SourceDataset) -> bool:
+    pairs = [(whole.columns.get(name), column) for name, column in piece.columns.items()]
+    if any(own is None or own.type != column.type for own, column in pairs):
+        return False
+    records = group_numbers(map(pa.concat_arrays, pairs))
+    return bool(np.isin(records[len(whole) :], records[: len(whole)]).all())
+
+
+def pieces_by_whole(sources: dict[str, SourceDataset]) -> dict[str, list[str]]:
+    """Find the datasets with a DOMAIN of their own, such as LBHE, but LB's variables."""
+    pieces = defaultdict(list)
+    for name, source in sources.items():
+        domain = name[:2]
+        has_prefix = {f"{domain}SEQ", f"{domain}TESTCD"} & source.columns.keys()
+        if len(name) in (3, 4) and has_prefix:
+            pieces[domain].append(name)
+            if f"SUPP{name}" in sources:
+                pieces[f"SUPP{domain}"].append(f"SUPP{name}")
+    return pieces
+
+
+def join_pieces(name: str, pieces: list[str], sources: dict[str, SourceDataset]) -> SourceDataset:
+    """Return the whole domain. The pieces stay as they are, and can be named on their own."""
+    parts = [sources[each] for each in (name, *pieces) if each in sources]
+    whole = join([replace(p, name=name, columns=dict(p.columns), findings=[]) for p in parts])
+    if "DOMAIN" in whole.columns:
+        whole.columns["DOMAIN"] = pa.repeat(pa.scalar(name, pa.large_string()), len(whole))
+    check_keys(whole, sort_records(whole))
+    for piece in pieces if not name.startswith("SUPP") else ():
+        message = f"The dataset has the variables of {name}, so it was read as a part of {name}."
+        remedy = f"Give every part of a split domain the DOMAIN {name}."
+        sources[piece].report("input-split-domain", "warning", message, remedy)
+    return whole
