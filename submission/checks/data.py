@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal, TypeAlias
 
@@ -14,6 +14,7 @@ import pyarrow.compute as pc
 from adam.standards import name_pattern
 from sdtm_in.columns import as_text, distinct, mask
 from sdtm_in.messages import EXAMPLES_SHOWN, Finding
+from sdtm_in.standard import variable as sdtm_variable
 from submission.checks.catalog import finding
 from submission.checks.formats import show_number, temporal
 from submission.checks.reading import StoredTable
@@ -139,7 +140,8 @@ class Data:
         """Give each record's first match in `other`, or -1; None if the keys do not allow it."""
         if not all(self.same_type(key, other) for key in keys):
             return None
-        both = (_encode(pd.concat([other[key], self[key]])) for key in keys)
+        joined = (pd.concat([other[key], self[key]]) for key in keys)
+        both = (_encode(each if each.dtype == float else each.str.strip()) for each in joined)
         codes = _combine(both, len(other) + len(self))
         first = np.full(len(codes), -1)
         found, where = np.unique(codes[: len(other)], return_index=True)
@@ -159,7 +161,7 @@ class Data:
         value = self[name].iloc[row]
         if self.is_numeric(name):
             return show_number(value, temporal(self.table.columns[name].format)) or "null"
-        cut = value[:_LONGEST_EXAMPLE] + "..." * (len(value) > _LONGEST_EXAMPLE)
+        cut = f"{value[:_LONGEST_EXAMPLE]}..." if len(value) > _LONGEST_EXAMPLE else value
         return ascii(cut) if value else "null"
 
     def finding(
@@ -209,21 +211,47 @@ class Data:
         repeats = pd.Series(self.groups(*shown)[rows]).duplicated().to_numpy()
         return sorted(np.concatenate([rows[~repeats], rows[repeats]])[:EXAMPLES_SHOWN].tolist())
 
-    def flag_copy(
-        self, code: str, name: str, source: "Data", positions: np.ndarray, mild: bool = False
-    ) -> Findings:
-        """Report where a variable is not the copy of `source`'s that its name promises."""
+    def flag_copy(self, code: str, name: str, source: "Data", positions: np.ndarray) -> Findings:
+        """Report where a variable is not the copy of `source`'s that its name promises.
+
+        What only puts SDTM right is a warning: its standard type, spaces around text, and UTF-8.
+        """
+        standard = None if source.name == "ADSL" else sdtm_variable(name)
         if not self.same_type(name, source):
-            yield self.finding(code, f"The type differs from {source.name}'s.", name, mild=mild)
+            put_right = standard is not None and standard.numeric == self.is_numeric(name)
+            message = f"The type differs from {source.name}'s."
+            if source.filled(name).any() or not put_right:
+                yield self.finding(code, message, name, mild=put_right)
             return
-        yield from self.flag(
-            code,
-            (positions >= 0) & differ(self[name], source.take(name, positions)),
-            f"Values differ from {source.name}'s.",
-            name,
-            mild=mild,
-            remark=lambda row: f"{source.name} has {source.show(name, positions[row])}",
-        )
+        original = source.take(name, positions)
+        wrong = (positions >= 0) & differ(self[name], original)
+        tidied = np.zeros(len(self), dtype=bool)
+        if standard and self.is_text(name) and wrong.any():
+            tidied = ~differ(self[name], original.str.strip())
+            if source.table.encoding != "utf-8":
+                tidied |= ~original.str.isascii().to_numpy()
+        for rows, how, mild in ((~tidied, "", False), (tidied, " in spaces or encoding", True)):
+            yield from self.flag(
+                code,
+                wrong & rows,
+                f"Values differ from {source.name}'s{how}.",
+                name,
+                mild=mild,
+                remark=lambda row: f"{source.name} has {source.show(name, positions[row])}",
+            )
+
+
+def stacked(name: str, parts: list[Data]) -> Data | None:
+    """Join the files of a split domain. Those whose DOMAIN is another's are no part of it."""
+    own = [p for p in parts if p.name == name or p.holds("DOMAIN", name, p.name).any()]
+    if len(own) < 2:
+        return next(iter(own), None)
+    columns = {variable: info for part in own for variable, info in part.table.columns.items()}
+    frame = pd.concat([part.table.frame for part in own], ignore_index=True)
+    texts = [variable for variable in frame if frame[variable].dtype != float]
+    frame = frame.assign(**{each: frame[each].astype("str").fillna("") for each in texts})
+    whole = replace(own[0].table, frame=frame.drop_duplicates(ignore_index=True), columns=columns)
+    return Data(name, own[0].file, whole)
 
 
 @dataclass(eq=False)

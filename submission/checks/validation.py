@@ -9,9 +9,10 @@ from adam.spec.package import Acceptance
 from define import read_define
 from define.xml.model import Define, DefinedDataset
 from sdtm_in.messages import SEVERITIES, Finding, InputError
+from sdtm_in.standard import dataset_label
 from submission.checks import acceptance
 from submission.checks.catalog import finding
-from submission.checks.data import AdamData, Data, Findings, Structure
+from submission.checks.data import AdamData, Data, Findings, Structure, stacked
 from submission.checks.folders import Shelf, StudyFolder, find_studies
 from submission.checks.reading import Unreadable, read_stored
 from submission.checks.rules import (
@@ -59,6 +60,7 @@ class _Validation:
         self._study = study
         self._base = base
         self._kept: dict[Path, Data | Unreadable] = {}
+        self._domains: dict[str, Data | None] = {}
         self._widths = transport.Widths()
 
     def run(self, study_id: str) -> Findings:
@@ -127,7 +129,13 @@ class _Validation:
         )
 
     def _sdtm(self, domain: str) -> Data | None:
-        return self._reference(self._study.sdtm.get(domain))
+        """Return a domain to compare with, whole even if it is split."""
+        if domain not in self._domains:
+            files = self._study.sdtm
+            names = (n for n in files if n == domain or (n[:2] == domain and not dataset_label(n)))
+            parts = [self._reference(files[name]) for name in names]
+            self._domains[domain] = stacked(domain, [part for part in parts if part is not None])
+        return self._domains[domain]
 
     def _reference(self, path: Path | None) -> Data | None:
         """Read and keep a dataset that others are compared with."""

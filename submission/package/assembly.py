@@ -18,12 +18,13 @@ from submission.publish import Staging
 from submission.report import write_displays
 from submission.review import page_content, write_review_page
 from submission.writers.dataset_json import write_dataset_json
-from submission.writers.datasets import analysis_files, write_transport_files
+from submission.writers.datasets import analysis_files, study_widths, write_transport_files
 from submission.writers.documents import Documents
 from submission.writers.manifest import Manifest
 from submission.writers.programs import write_programs
+from submission.writers.sponsor_documents import copy_user_documents
 from submission.writers.spreadsheet import write_csv, write_findings
-from submission.writers.tabulations import copy_user_documents, sdtm_files
+from submission.writers.tabulations import sdtm_files
 from submission.writers.text import with_replacements
 
 FINDINGS = Entry(layout.FINDINGS, "Every finding of the build.")
@@ -46,12 +47,11 @@ def assemble(
         )
 
         submitted = with_replacements(study)
-        tabulations, ts_findings = sdtm_files(submitted)
+        tabulations, sdtm_findings = sdtm_files(submitted)
         files = [*analysis_files(submitted), *tabulations]
-        write_transport_files(files, folder, created, progress)
-        entries = [file.entry for file in files]
-        entries += copy_user_documents(study, folder)
-        entries += write_programs(study, files, folder)
+        datasets, left_out = write_transport_files(files, folder, created, progress)
+        entries = [*datasets, *copy_user_documents(study, folder)]
+        entries += write_programs(study, datasets, folder)
 
         progress("Writing define.xml and the code documents")
         documents = Documents(submitted, folder, created)
@@ -73,7 +73,8 @@ def assemble(
         extras += [RESULTS, FINDINGS, *_write_dataset_json(submitted, folder, created)]
 
         progress("Checking the package")
-        found = [*derived, *ts_findings, *results.findings, *displays.findings, *checked()]
+        found = [*derived, *sdtm_findings, *left_out]
+        found += [*results.findings, *displays.findings, *checked()]
         findings = settle(study, found, complete=True)
 
         progress("Writing the reviewer's guide and the review page")
@@ -101,10 +102,12 @@ def _write_displays(
 
 
 def _write_dataset_json(study: Study, folder: Path, created: datetime) -> list[Entry]:
-    entries = []
-    for dataset in study.datasets.values() if study.spec.output.dataset_json else ():
+    if not study.spec.output.dataset_json:
+        return []
+    entries, widths = [], study_widths(study)
+    for dataset in study.datasets.values():
         path = layout.DATASET_JSON / f"{dataset.name.lower()}.json"
         entry = Entry(path, f"{dataset.label}, as Dataset-JSON 1.1.")
-        write_dataset_json(entry.under(folder), dataset, study.id, created)
+        write_dataset_json(entry.under(folder), dataset, study.id, created, widths[dataset.name])
         entries.append(entry)
     return entries

@@ -45,7 +45,7 @@ def write(
             files = analysis_files(with_replacements(study))
             write_transport_files(files, staging.folder, created, progress)
             # A full build hears of such text from the conformance checks.
-            found = [finding for file in files for finding in check_ascii(file.table)]
+            found = [finding for file in files if file.table for finding in check_ascii(file.table)]
             findings = settle(study, [*study.findings, *found], complete=False)
         else:
             from submission.package.assembly import assemble  # brings in every document library

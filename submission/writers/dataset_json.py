@@ -15,9 +15,15 @@ from submission.writers.transport import text_widths
 _DAY = 86400
 
 
-def write_dataset_json(path: Path, dataset: Dataset, study_id: str, created: datetime) -> None:
-    """Write one dataset; its identifiers are those of define.xml."""
-    widths = text_widths(dataset.frame)
+def write_dataset_json(
+    path: Path,
+    dataset: Dataset,
+    study_id: str,
+    created: datetime,
+    widths: dict[str, int] | None = None,
+) -> None:
+    """Write one dataset; its identifiers and the `widths` of its text are those of define.xml."""
+    widths = widths or text_widths(dataset.data)
     variables = dataset.variables.values()
     values = [_values(dataset, variable) for variable in variables]
     document = {

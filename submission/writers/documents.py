@@ -9,7 +9,7 @@ from adam.study import Study
 from sdtm_in.messages import Finding
 from submission import layout
 from submission.layout import Entry
-from submission.writers.transport import text_widths
+from submission.writers.datasets import study_widths
 
 DEFINITION = "analysis-data-definition"
 DEFINE_PAGE = Entry(layout.REVIEW / "define.html", "define.xml, ready to read in a browser.")
@@ -34,7 +34,7 @@ class Documents:
     def write(self, others: Sequence[Entry]) -> list[Entry]:
         """Write all but the guide and return all; `others` are the rest of the submitted files."""
         study, folder, created = self._study, self._folder, self._created
-        widths = {name: text_widths(dataset.data) for name, dataset in study.datasets.items()}
+        widths = study_widths(study)
         xml, stylesheet = define.write_define(study, folder / self._adam, widths, created)
         define.write_html(xml, DEFINE_PAGE.under(folder))
         codes = self._definition("codes.pdf", "The codes and derivation of every variable.")

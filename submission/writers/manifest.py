@@ -11,7 +11,7 @@ from typing import Any
 from adam.study import Study
 from submission.layout import MANIFEST, Entry
 from submission.writers.software import versions
-from submission.writers.tabulations import user_documents
+from submission.writers.sponsor_documents import user_documents
 
 VERSION = 1
 
@@ -75,7 +75,7 @@ def _inputs(study: Study) -> list[dict[str, Any]]:
     named = [(Path(os.path.relpath(path, home)).as_posix(), path) for path in study.spec_files]
     named += [(f"hooks/{path.name}", path) for path in study.hook_files]
     sdtm = sorted({*study.sdtm.files, *user_documents(study).values()}, key=lambda path: path.name)
-    named += [(f"sdtm/{path.name}", path) for path in sdtm]
+    named += [(f"sdtm/{path.relative_to(study.sdtm.folder).as_posix()}", path) for path in sdtm]
     return [
         {"path": name, "sha256": checksum(path), "bytes": path.stat().st_size}
         for name, path in named

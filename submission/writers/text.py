@@ -43,6 +43,14 @@ def with_replacements(study: Study) -> Study:
     return replaced
 
 
+def table_with_replacements(table: Table, study: Study) -> Table:
+    replacements = study.spec.output.replace
+    if not replacements:
+        return table
+    pattern = re.compile("|".join(map(re.escape, sorted(replacements, key=len, reverse=True))))
+    return _everywhere(table, lambda text: pattern.sub(lambda match: replacements[match[0]], text))
+
+
 def check_ascii(table: Table) -> Iterator[Finding]:
     """Report each variable whose label or values hold other characters than ASCII."""
     if not table.label.isascii():

@@ -13,14 +13,13 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from sdtm_in.columns import as_text, distinct, mask, text_bytes
-from sdtm_in.formats.transport import BLOCK_BYTES, CARD, HEADER, NAMESTR
+from sdtm_in.formats.transport import BLOCK_BYTES, CARD, HEADER, MAX_TEXT_BYTES, NAMESTR
 from sdtm_in.messages import EXAMPLES_SHOWN, Finding, InputError
 from sdtm_in.source import SAS_EPOCH_DAYS, quoted
 from sdtm_in.table import ColumnInfo, Table
+from sdtm_in.values.labels import MAX_LABEL_BYTES
 
 WRITER = "adampack"  # stands where SAS names its operating system
-MAX_LABEL_BYTES = 40
-MAX_TEXT_BYTES = 200
 MAX_VARIABLES = 9999
 
 _NAME = re.compile(r"[A-Za-z_][A-Za-z0-9_]{0,7}")

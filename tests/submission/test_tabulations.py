@@ -1,7 +1,8 @@
 import pytest
 
 import adam
-from submission.writers.tabulations import sdtm_files, user_documents
+from submission.writers.sponsor_documents import user_documents
+from submission.writers.tabulations import sdtm_files
 
 
 def tables(spec):

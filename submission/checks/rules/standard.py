@@ -94,7 +94,7 @@ def terminology(data: AdamData) -> Findings:
             continue
         source = _source(data, name)
         supplied = source[name].unique() if source is not None and source.is_text(name) else ()
-        copied = data.holds(name, *supplied)
+        copied = data.holds(name, *supplied, *map(str.strip, supplied))
         yield from data.flag("terminology", foreign & ~copied, message, name)
         yield from data.flag("source-terminology", foreign & copied, message, name)
 

@@ -46,7 +46,8 @@ def _names(data: Data, kind: Kind) -> Findings:
         message = "The name is not up to 8 letters and digits, a letter first."
         yield data.finding("dataset-name", message)
     elif data.table.name.upper() != data.name:
-        yield data.finding("dataset-name", f"The dataset in the file is {data.table.name!a}.")
+        message = f"The dataset in the file is {data.table.name!a}."
+        yield data.finding("dataset-name", message, mild=kind == "sdtm")  # passed on as it came
     unusual = []
     for name in data.table.stored_names:
         if not (name.isascii() and re.fullmatch(NAME, name.upper())):

@@ -10,15 +10,19 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from adam.study import Study
 from submission import layout
 from submission.layout import Entry
-from submission.writers.datasets import TransportFile
 
 TAG = "analysis-program"
 OPENERS = {"open-datasets.sas": "SAS", "open-datasets.r": "R"}
-LIBRARIES = {layout.ADAM: "adam", layout.LEGACY: "legacy", layout.SDTM: "sdtm"}
+LIBRARIES = {
+    layout.ADAM: "adam",
+    layout.LEGACY: "legacy",
+    layout.SDTM: "sdtm",
+    layout.SDTM / "split": "split",
+}
 ESCAPES_NOTE = "# Characters outside ASCII are shown here as escapes: \\xb5 for the micro sign.\n"
 
 
-def write_programs(study: Study, files: Sequence[TransportFile], folder: Path) -> list[Entry]:
+def write_programs(study: Study, files: Sequence[Entry], folder: Path) -> list[Entry]:
     root = layout.study_folder(study.id)
     texts = _openers(root, files) | _sources(study, root / layout.PROGRAMS)
     for entry, text in texts.items():
@@ -26,13 +30,13 @@ def write_programs(study: Study, files: Sequence[TransportFile], folder: Path) -
     return list(texts)
 
 
-def _openers(root: PurePosixPath, files: Sequence[TransportFile]) -> dict[Entry, str]:
+def _openers(root: PurePosixPath, files: Sequence[Entry]) -> dict[Entry, str]:
     """Only names that are safe in code go in: the study's folder and transport member names."""
     libraries = [
         {
             "name": name,
             "folder": folder,
-            "members": [f.entry.path.stem for f in files if f.entry.path.parent == root / folder],
+            "members": [file.path.stem for file in files if file.path.parent == root / folder],
         }
         for folder, name in LIBRARIES.items()
     ]
