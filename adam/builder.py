@@ -24,6 +24,7 @@ from adam.engine.table import RuleTable
 from adam.expr.evaluate import located
 from adam.hooks import Hook
 from adam.metadata import Dataset
+from adam.spec.displays import Listing
 from adam.spec.study import load_spec
 from adam.study import Study
 from sdtm_in.messages import Finding, InputError
@@ -54,14 +55,18 @@ def build_part(
     study_spec, source = load_spec(Path(spec))
     given = study_spec.input
     options = sdtm_in.ReadOptions(given.encoding, given.date_order, given.decimal)
-    data = sdtm_in.read_sdtm(Path(sdtm) if sdtm else Path(spec).parent / given.folder, options)
-    run = Run(study_spec, source, data, hooks)
-    problems = [finding for finding in data.findings if finding.severity == "error"]
+    folder = Path(sdtm) if sdtm else Path(spec).parent / given.folder
+    run = Run(study_spec, source, sdtm_in.read_sdtm(folder, options, defer=True), hooks)
+    failures: tuple[Finding, ...] = ()
     try:
         with np.errstate(all="ignore"):
             datasets = _derive(run, wanted)
     except InputError as error:
-        problems += [f for f in error.findings if not problems or f.code in _INDEPENDENT]
+        failures = error.findings
+    listed = {d.dataset.upper() for d in study_spec.displays.values() if isinstance(d, Listing)}
+    run.sdtm = run.sdtm.having_read(run.tables_read | listed)
+    problems = [finding for finding in run.sdtm.findings if finding.severity == "error"]
+    problems += [f for f in failures if not problems or f.code in _INDEPENDENT]
     if problems:
         raise InputError(*problems)
     return Study(run, {dataset.name: dataset for dataset in datasets})

@@ -49,6 +49,7 @@ class Run:
             text: name for name, t in spec.treatments.items() for text in (name, *t.collected_as)
         }
         self.makers: dict[str, Callable[[], Scope]] = {}
+        self.tables_read: set[str] = set()
         self.parameters: dict[str, ParameterLookup] = {}
         self.populations: dict[str, Population] = {}
         self.policies: dict[Policy, None] = {}
@@ -81,10 +82,12 @@ class Run:
 
     def table(self, name: str) -> Scope:
         if name in self.makers:
+            self.tables_read.add(name)
+            self.sdtm.require(name)
             return self.once(f"the records of {name}", self.makers[name])
         similar = nearest(name, self.makers, 1)
         raise ExpressionError(
-            f"There is no domain or dataset {name}.",
+            f"There is no domain or dataset {name}.{self.sdtm.about_left_out(name)}",
             f"Add its file to the SDTM folder, or declare it with `input: {{empty: [{name}]}}` if "
             "the study has no such record." + "".join(f" Or did you mean {s}?" for s in similar),
             "domain-absent",
