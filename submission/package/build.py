@@ -7,7 +7,7 @@ from datetime import UTC, datetime
 from pathlib import Path
 
 from adam.study import Study
-from sdtm_in.messages import Finding, InputError
+from sdtm_in.messages import Finding, InputError, gravest_first
 from submission.package.messages import settle
 from submission.publish import staged
 from submission.writers.datasets import analysis_files, write_transport_files
@@ -51,6 +51,7 @@ def write(
             from submission.package.assembly import assemble  # brings in every document library
 
             findings = assemble(study, staging, created, progress)
+    findings = gravest_first([*findings, *staging.findings])
     return Package(Path(out), tuple(findings), tuple(staging.kept))
 
 

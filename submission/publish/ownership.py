@@ -1,6 +1,7 @@
 """Tell the files that a build wrote from those that somebody else put there."""
 
 import os
+import re
 from collections.abc import Iterable
 from pathlib import Path, PurePosixPath
 
@@ -8,8 +9,9 @@ from sdtm_in.messages import EXAMPLES_SHOWN, Finding, InputError
 from submission.layout import ADAM, LEGACY, MANIFEST, STUDIES
 from submission.writers.manifest import checksum, recorded_outputs
 
-# A folder with only these in it is empty to its user.
-UNSEEN = {".DS_Store", "Thumbs.db", "desktop.ini", ".gitkeep", ".gitignore"}
+# What Finder and Explorer leave in the folders that they show
+LITTER = re.compile(r"\.DS_Store|\._.+|(eh)?thumbs\.db|desktop\.ini", re.IGNORECASE)
+PLACEHOLDERS = (".gitkeep", ".gitignore")  # with only these and litter, a folder looks empty
 
 # Fields of a transport file's header
 WRITER, CREATED, MEMBER = slice(112, 120), slice(144, 160), slice(408, 416)
@@ -51,7 +53,7 @@ def added_files(out: Path, files: Iterable[str]) -> list[str]:
                 "Move them elsewhere to keep the changes, or delete them; then build again.",
                 edited,
             )
-    if not ours and not UNSEEN.issuperset(files):
+    if not ours and not all(name in PLACEHOLDERS or _is_litter(name) for name in files):
         raise refusal(
             out,
             "output-foreign",
@@ -59,7 +61,12 @@ def added_files(out: Path, files: Iterable[str]) -> list[str]:
             "Give an --out that is new or empty.",
             files,
         )
-    return [name for name in files if name not in ours]
+    added = (name for name in files if name not in ours)
+    return [name for name in added if not (name.startswith("m5/") and _is_litter(name))]
+
+
+def _is_litter(name: str) -> bool:
+    return bool(LITTER.fullmatch(PurePosixPath(name).name))
 
 
 def refusal(out: Path, code: str, message: str, remedy: str, files: list[str]) -> InputError:

@@ -2,8 +2,11 @@
 
 import os
 import shutil
+import stat
+import sys
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from itertools import count
 from pathlib import Path
 
 from sdtm_in.messages import Finding, InputError
@@ -17,6 +20,7 @@ class Staging:
     def __init__(self, out: Path, folder: Path) -> None:
         self.folder = folder
         self.kept: list[str] = []
+        self.findings: list[Finding] = []  # about the swap, so too late for the package itself
         self._out = out
         self._seen = list_files(out)
         self._added = added_files(out, self._seen)
@@ -33,6 +37,7 @@ class Staging:
         if wanted == self.kept and not changed:
             return
         for name in self.kept:
+            _make_writable(self.folder / name)
             (self.folder / name).unlink()
         self.kept = []
         if taken := [name for name in wanted if os.path.lexists(self.folder / name)]:
@@ -59,18 +64,19 @@ def staged(out: Path, input_folder: Path, input_files: Iterable[Path]) -> Iterat
     try:
         out.parent.mkdir(parents=True, exist_ok=True)
         with locked(out):
-            _clear(work, out)
+            findings = _clear(work, out)
+            work.mkdir()  # fails if it could be neither removed nor moved
             try:
                 staging = Staging(out, work / "new")
-                staging.folder.mkdir(parents=True)
+                staging.folder.mkdir()
                 yield staging
                 staging.keep_added_files()
                 if out.exists():
-                    shutil.copymode(out, staging.folder)
-                    out.rename(work / "old")
+                    _move_away(out, work / "old", staging.folder)
                 staging.folder.rename(out)
             finally:
-                _clear(work, out)
+                findings += _clear(work, out)
+            staging.findings = findings
     except OSError as error:
         message = f"the package could not be written: {error.strerror or error}"
         remedy = "Check the free space and permissions, and close any of its files that are open."
@@ -79,7 +85,37 @@ def staged(out: Path, input_folder: Path, input_files: Iterable[Path]) -> Iterat
         raise InputError(finding) from error
 
 
-def _clear(work: Path, out: Path) -> None:
+def _move_away(out: Path, old: Path, new: Path) -> None:
+    """Move the earlier package, even a read-only one, and give its permissions to the new."""
+    mode = out.stat().st_mode
+    _make_writable(out)  # a folder that moves has its link to its parent rewritten
+    try:
+        shutil.copymode(out, new)
+        out.rename(old)
+    except OSError:
+        with suppress(OSError):
+            out.chmod(mode)
+        raise
+
+
+def _make_writable(path: Path) -> None:
+    with suppress(OSError):  # if it is another user's, what needs this will say so
+        if not path.is_symlink():
+            path.chmod(path.stat().st_mode | (stat.S_IRWXU if path.is_dir() else stat.S_IWUSR))
+
+
+def _remove(folder: Path) -> None:
+    """Remove as much as can be, whether or not it is read-only."""
+    shutil.rmtree(folder, ignore_errors=True)
+    _make_writable(folder)
+    for parent, folders, files in os.walk(folder):
+        # Only Windows keeps a read-only file; elsewhere it could be a hard link to the user's own.
+        for name in (*folders, *files) if sys.platform == "win32" else folders:
+            _make_writable(Path(parent, name))
+    shutil.rmtree(folder, ignore_errors=True)
+
+
+def _clear(work: Path, out: Path) -> list[Finding]:
     """Remove the work folder, first undoing a swap that was stopped between its two renames."""
     if (work / "old").exists() and (work / "new").exists():
         if list_files(out):
@@ -89,8 +125,19 @@ def _clear(work: Path, out: Path) -> None:
                 Finding("output-stranded", "error", message, remedy, str(work / "old"))
             )
         (work / "old").replace(out)
-    if work.exists():
-        shutil.rmtree(work)
+    _remove(work)
+    if not work.exists():
+        return []
+    # Out of the way, it holds up neither this build nor the next.
+    names = (out.with_name(f".{out.name}.adampack-old{number}") for number in count(1))
+    remains = next(path for path in names if not path.exists())
+    try:
+        work.rename(remains)
+    except OSError:
+        remains = work
+    message = "what is left of an earlier package could not be removed"
+    remedy = "Close any of its files that are open, and delete the folder."
+    return [Finding("output-leftover", "warning", message, remedy, str(remains))]
 
 
 def _check_target(out: Path, input_folder: Path, input_files: list[Path]) -> None:

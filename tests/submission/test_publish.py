@@ -3,6 +3,8 @@
 import errno
 import hashlib
 import json
+import os
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -88,6 +90,49 @@ def test_added_files_outlive_every_build(out):
     for version in "23":
         assert publish(out, version).kept == added
     assert [(out / name).read_text() for name in [*added, "m5/a.xpt"]] == ["mine", "mine", "3"]
+
+
+def test_what_a_file_browser_leaves_in_m5_is_not_carried_on(out):
+    for name in ("m5/.DS_Store", "m5/Thumbs.db", "m5/._a.xpt", "m5/desktop.ini"):
+        (out / name).touch()
+    assert publish(out, "2").kept == []
+    assert [path.name for path in (out / "m5").iterdir()] == ["a.xpt"]
+
+
+@pytest.fixture
+def modes_bind(monkeypatch):
+    """Hold even the superuser to a folder's mode when something in it is removed."""
+
+    def respecting(remove):
+        def checked(path, *, dir_fd=None):
+            parent = os.stat(Path(path).parent if dir_fd is None else dir_fd)  # noqa: PTH116
+            if not parent.st_mode & 0o200:
+                raise PermissionError(errno.EACCES, "Permission denied", path)
+            remove(path, dir_fd=dir_fd)
+
+        return checked
+
+    for name in ("unlink", "rmdir"):
+        monkeypatch.setattr(os, name, respecting(getattr(os, name)))
+
+
+def test_a_read_only_package_is_replaced_and_blocks_nothing(out, modes_bind):
+    (out / "mine.txt").write_text("mine")
+    for version in "23":
+        for path in (*out.rglob("*"), out):
+            path.chmod(path.stat().st_mode & ~0o222)
+        assert publish(out, version).findings == []
+        assert [(out / name).read_text() for name in ("m5/a.xpt", "mine.txt")] == [version, "mine"]
+        assert list(out.parent.iterdir()) == [out]
+
+
+def test_an_earlier_package_that_cannot_be_removed_is_set_aside_with_a_warning(out, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr(shutil, "rmtree", lambda *_, **__: None)
+        (finding,) = publish(out, "2").findings
+    assert (finding.code, finding.severity) == ("output-leftover", "warning")
+    assert (Path(finding.file) / "old/m5/a.xpt").read_text() == "1"
+    assert publish(out, "3").findings == []
 
 
 def test_a_file_added_while_the_build_runs_is_kept(out):
