@@ -1,11 +1,11 @@
 """What each command does. Each returns the exit code, and imports only what it needs."""
 
 import json
-import shlex
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from sdtm_in.messages import Finding, InputError, gravest_first
+from submission.cli.shell import command_lines
 from submission.cli.terminal import progress, show, show_findings, tally
 
 if TYPE_CHECKING:
@@ -26,7 +26,7 @@ def demo(folder: Path) -> int:
     study, code = _build(spec, None, [], None, datasets_only=False)
     if example := _example_question(study):
         show("", "Open the review page, or ask why a subject is out of a population:")
-        show(f"  {shlex.join(['adampack', 'explain', str(spec), *example])}")
+        show(*(f"  {line}" for line in command_lines("explain", spec, *example)))
     return code
 
 
@@ -39,7 +39,7 @@ def init(folder: Path, template: str | None) -> int:
     spec = templates.init(folder, template)
     show(f"Wrote {spec}.")
     show(templates.data_notice(template) or f"Its example data are in {folder / 'sdtm'}.")
-    show(f"Next: {shlex.join(['adampack', 'build', str(spec)])}")
+    show(*(f"Next: {line}" for line in command_lines("build", spec)))
     return 0
 
 

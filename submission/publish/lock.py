@@ -9,20 +9,6 @@ from typing import BinaryIO
 
 from sdtm_in.messages import Finding, InputError
 
-if sys.platform == "win32":
-    import msvcrt
-
-    def _take(file: BinaryIO) -> None:
-        msvcrt.locking(file.fileno(), msvcrt.LK_NBLCK, 1)
-
-else:
-    import fcntl
-
-    def _take(file: BinaryIO) -> None:
-        fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        # A forked copy would hold the lock on, after the build itself was killed.
-        os.register_at_fork(after_in_child=file.close)
-
 
 @contextmanager
 def locked(out: Path) -> Iterator[None]:
@@ -42,5 +28,22 @@ def locked(out: Path) -> Iterator[None]:
         try:
             yield
         finally:
-            with suppress(OSError):  # Windows cannot remove an open file
+            # Windows removes no file that is open, so neither one that the next build has locked.
+            # Elsewhere the file must go first, or the next build's lock could go with it.
+            if sys.platform == "win32":
+                file.close()
+            with suppress(OSError):
                 path.unlink()
+
+
+def _take(file: BinaryIO) -> None:
+    if sys.platform == "win32":
+        import msvcrt
+
+        msvcrt.locking(file.fileno(), msvcrt.LK_NBLCK, 1)
+    else:
+        import fcntl
+
+        fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        # A forked copy would hold the lock on, after the build itself was killed.
+        os.register_at_fork(after_in_child=file.close)

@@ -72,7 +72,7 @@ class Manifest:
 def _inputs(study: Study) -> list[dict[str, Any]]:
     """Name the inputs without saying where they lie, so that any machine gives the same bytes."""
     home = study.spec_files[0].parent
-    named = [(Path(os.path.relpath(path, home)).as_posix(), path) for path in study.spec_files]
+    named = [(_seen_from(home, path), path) for path in study.spec_files]
     named += [(f"hooks/{path.name}", path) for path in study.hook_files]
     sdtm = sorted({*study.sdtm.files, *user_documents(study).values()}, key=lambda path: path.name)
     named += [(f"sdtm/{path.relative_to(study.sdtm.folder).as_posix()}", path) for path in sdtm]
@@ -80,3 +80,10 @@ def _inputs(study: Study) -> list[dict[str, Any]]:
         {"path": name, "sha256": checksum(path), "bytes": path.stat().st_size}
         for name, path in named
     ]
+
+
+def _seen_from(folder: Path, path: Path) -> str:
+    try:
+        return Path(os.path.relpath(path, folder)).as_posix()
+    except ValueError:  # on Windows, no relative path leads to another drive
+        return f"elsewhere/{path.name}"
