@@ -49,7 +49,7 @@ def adam_datasets(study: Study) -> list[Dataset]:
 def primary_analyses(study: Study) -> list[AnalysisResult]:
     """Return the analyses that define.xml describes."""
     defined = [dataset.name for dataset in adam_datasets(study)]
-    return [a.primary_part() for a in study.results.analyses if a.primary and a.dataset in defined]
+    return [a for a in study.results.analyses if a.primary and a.dataset in defined]
 
 
 def implementation_guide(dataset: Dataset) -> ImplementationGuide:

@@ -1,13 +1,13 @@
 """Run the analyses that the study file declares, on the analysis datasets."""
 
-from typing import TYPE_CHECKING
+from adam.analyses.preparation import check_analyses as check
+from adam.analyses.results import Results
+from adam.selection.study import DerivedStudy
 
-if TYPE_CHECKING:
-    from adam.analyses.results import Results
-    from adam.study import Study
+__all__ = ["Results", "check", "run"]
 
 
-def run(study: "Study") -> "Results":
+def run(study: DerivedStudy) -> Results:
     """Return the results, or raise one InputError with the mistake of each analysis."""
     from adam.analyses.runner import run_all  # loads scipy
 

@@ -1,117 +1,81 @@
 """Summaries, frequencies and incidence: the analyses that take all groups together."""
 
 import numpy as np
-import pandas as pd
 
-from adam.analyses.records import Cell, Records
-from adam.analyses.results import OVERALL
-from adam.analyses.sheet import Sheet
-from adam.analyses.source import NUMERIC, name_rows
-from adam.spec.analyses import Frequencies, Incidence, Summary
+from adam.analyses import measures
+from adam.analyses.keys import OVERALL, AllGroups, GroupCategory, OneGroup, Topic
+from adam.analyses.ledger import Ledger
+from adam.analyses.preparation import Prepared, drop_missing
+from adam.selection.occasions import Occasion
+from adam.selection.selection import DataSelection
+from adam.spec.analyses import Frequencies, Incidence, SummaryAnalysis
+from adam.spec.displays import Shown
 from adam.stats import NotEstimable
-from adam.stats.descriptive import describe
-from adam.stats.fisher import fisher_exact
-from adam.stats.incidence import incidence
-from adam.stats.tables import chi_square, cmh, crosstab
 
 
-def summarize(records: Records, spec: Summary, sheet: Sheet) -> None:
-    records.load_values(spec)
-    records.require_unique("period")
-    members = records.members()
-    everyone = {} if members is None else {g: set(m.USUBJID) for g, m in members.groupby("group")}
-    for cell in records.cells():
-        values, subjects, groups = (cell.frame[n].to_numpy() for n in ("value", "USUBJID", "group"))
-        for group in records.groups:
-            rows = (groups == group) & ~np.isnan(values)
-            with sheet.attempt(cell, group):
-                sheet.add(cell, group, describe(values[rows]))
-            if group in everyone:
-                sheet.add(cell, group, {"nmiss": len(everyone[group].difference(subjects[rows]))})
+def summarize(prepared: Prepared, spec: SummaryAnalysis, ledger: Ledger) -> None:
+    selection = prepared.selection
+    groups, numbers = selection.groups, selection.reader.numbers(spec.variable)
+    has_members = set() if selection.members is None else set(selection.members.group.tolist())
+    for sample in prepared.samples:
+        for group, found in enumerate(measures.summaries(sample, numbers, len(groups))):
+            if group not in has_members:
+                found.pop("nmiss", None)
+            with ledger.attempt(sample.occasion, OneGroup(groups[group])):
+                ledger.add(sample.occasion, OneGroup(groups[group]), found)
+    drop_missing(selection, spec.variable)
 
 
-def tabulate(records: Records, spec: Frequencies, sheet: Sheet) -> None:
-    records.load_values(spec, numeric=False)
-    records.require_unique(*(() if spec.test else ("period",)))
-    records.drop_missing()
-    if spec.strata:
-        records.load_complete(spec.strata, ("strata",))
-    levels = records.source.levels(spec.variable)
-    is_numeric = records.source.dataset.variables[spec.variable].type in NUMERIC
-    for cell in records.cells():
-        frame = cell.frame
-        counts = frame.groupby(["group", "value"]).size()
-        found = set(frame.value.unique())
-        categories = [level for level in levels if level in found]
-        for group in records.groups:
-            n = int((frame.group == group).sum())
-            sheet.add(cell, group, {"n": n})
-            for category in categories:
-                name = f"{group}: {category}" if group else category
-                sheet.add_share(cell, name, counts.get((group, category), 0), n)
+def tabulate(prepared: Prepared, spec: Frequencies, ledger: Ledger) -> None:
+    selection, groups = prepared.selection, prepared.selection.groups
+    strata = selection.reader.levels(spec.strata) if spec.strata else None
+    for sample in prepared.samples:
+        occasion, rows = sample.occasion, sample.rows
+        levels = selection.categories(Shown(value=spec.variable), ("variable",), occasion)
+        shares = {
+            levels.name(code): measures.frequencies(rows, levels, code, len(groups))
+            for code in levels.shown(rows.record)
+        }
+        for group, n in enumerate(rows.count_records(len(groups))):
+            ledger.add(occasion, OneGroup(groups[group]), {"n": n})
+            for category, found in shares.items():
+                ledger.add(occasion, GroupCategory(groups[group], category), found[group])
         if spec.test:
-            scores = frame.value.astype(float) if is_numeric else frame.value.map(levels.index)
-            strata = frame[spec.strata] if spec.strata else np.zeros(len(frame))
-            tables = crosstab(frame.group, scores, strata)
-            _test_groups(sheet, cell, spec.test, tables, np.unique(scores) if is_numeric else None)
+            with ledger.attempt(occasion, AllGroups(), "Test"):
+                test = measures.compare_categories(spec.test, rows, levels, strata)
+                ledger.add(occasion, AllGroups(), test)
 
 
-def count_subjects(records: Records, spec: Incidence, sheet: Sheet) -> None:
-    members = records.denominators()
-    at_risk = members[members.group != ""] if records.by else members
-    if spec.test and at_risk.USUBJID.duplicated().any():
-        message = "the test needs parallel groups, but subjects are in several."
-        raise records.source.error("not-parallel", message, "Remove `test`.", ("test",))
-    for place, term in enumerate(spec.terms):
-        records.load(term, term, ("terms", place))
-        records.frame[term] = records.frame[term].replace("", "(missing)")
-    events = records.frame
-    if records.by:
-        _note_strays(records, at_risk)
-        events = pd.concat((events, events.assign(group=OVERALL)))
-        at_risk = pd.concat((at_risk, members.assign(group=OVERALL)))
-    groups = [*records.groups, OVERALL] if records.by else [""]
-    table = incidence(events, at_risk, spec.terms)
-    paths = [" / ".join(filter(None, row)) for row in table[spec.terms].to_numpy()]
-    lines: dict[str, dict[str, list[int]]] = {"": {}}
-    counts = table[["count", "n", "events"]].to_numpy().tolist()
-    for path, group, numbers in zip(paths, table.group, counts, strict=True):
-        lines.setdefault(path, {})[group] = numbers
-    for path, line in lines.items():
-        cell = Cell(path, "", events)
-        numbers = np.array([line.get(group, [0, 0, 0]) for group in groups])
-        for group, (count, n, occurrences) in zip(groups, numbers, strict=True):
-            sheet.add_share(cell, group, count, n)
-            sheet.add(cell, group, {"events": occurrences})
+def count_subjects(prepared: Prepared, spec: Incidence, ledger: Ledger) -> None:
+    selection = prepared.selection
+    rows, members, compared = selection.rows, selection.denominators(), len(selection.groups)
+    topics: list[Topic] = [OneGroup(name) for name in selection.groups]
+    if selection.by:
+        _warn_of_strays(selection)
+        rows, members = rows.with_total(compared), members.with_total(compared)
+        topics.append(AllGroups())
+    sizes = members.count_subjects(len(topics))
+    terms = [selection.reader.levels(name).with_missing("(missing)") for name in spec.terms]
+    for path, part in measures.by_term(rows, terms):
+        occasion = Occasion(terms=path)
+        for topic, found in zip(topics, measures.incidences(part, sizes), strict=True):
+            ledger.add(occasion, topic, found)
         if spec.test:
-            count, n, _ = numbers[:-1].T
-            _test_groups(sheet, cell, spec.test, np.column_stack((count, n - count))[np.newaxis])
-    with sheet.attempt(Cell("", "", events)):
-        if members.empty:
+            with ledger.attempt(occasion, AllGroups(), "Test"):
+                had = part.count_subjects(len(topics))[:compared]
+                test = measures.compare_incidences(spec.test, had, sizes[:compared])
+                ledger.add(occasion, AllGroups(), test)
+    with ledger.attempt(Occasion()):
+        if not len(members):
             raise NotEstimable("the population has no subjects")
 
 
-def _note_strays(records: Records, at_risk: pd.DataFrame) -> None:
-    keys = ["USUBJID", "group"]
-    matched = records.frame[keys].merge(at_risk, how="left", indicator=True)
-    strays = name_rows(matched.loc[matched["_merge"] == "left_only", keys])
-    if strays:
-        message = (
-            f"records whose {records.by} is not the subject's in ADSL count in {OVERALL} only."
+def _warn_of_strays(selection: DataSelection) -> None:
+    records = np.unique(selection.rows.record[selection.rows.unplaced])
+    if len(records):
+        selection.reporter.warn(
+            "no-group",
+            f"records whose {selection.by} is not the subject's in ADSL count in {OVERALL} only.",
+            "If they should not count at all, leave them out with `where`.",
+            records=selection.reader.identify(records),
         )
-        remedy = "If they should not count at all, leave them out with `where`."
-        source = records.source
-        source.findings.append(source.finding("warning", "no-group", message, remedy, (), strays))
-
-
-def _test_groups(
-    sheet: Sheet, cell: Cell, test: str, tables: np.ndarray, scores: np.ndarray | None = None
-) -> None:
-    with sheet.attempt(cell, OVERALL, "Test"):
-        if test == "fisher":
-            found = {"p": fisher_exact(tables.sum(0))}
-        elif test == "chi_square":
-            found = vars(chi_square(tables.sum(0)))
-        else:
-            found = vars(cmh(tables, "general" if test == "cmh" else "row_means", None, scores))
-        sheet.add(cell, OVERALL, found)

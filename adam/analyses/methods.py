@@ -4,15 +4,15 @@ from adam.spec.analyses import (
     Analysis,
     Anova,
     Bioequivalence,
-    Comparison,
     Frequencies,
+    GroupComparison,
     Incidence,
     Mixed,
     Paired,
     PairedRatio,
     Proportions,
     SignedRank,
-    Summary,
+    SummaryAnalysis,
 )
 
 _TESTS = {
@@ -29,7 +29,7 @@ _NOT_POSITIVE = "Values that are missing or not above 0 are left out."
 
 def describe_method(spec: Analysis, by: str) -> str:
     match spec:
-        case Summary():
+        case SummaryAnalysis():
             return (
                 f"Descriptive statistics of {spec.variable}, with quartiles by SAS's definition 5. "
                 f"{_MISSING} The geometric mean is given only when every value is above 0."
@@ -67,11 +67,14 @@ def describe_criterion(spec: Analysis) -> str:
     """Say when the analysis passes; "" if it has no criterion."""
     if isinstance(spec, Incidence) and spec.above is not None:
         return f"It passes if the share of all subjects is above {100 * spec.above:g}%."
-    if not isinstance(spec, Comparison):
+    if not isinstance(spec, GroupComparison):
         return ""
     if spec.limits:
         lower, upper = spec.limits
-        rule = f"its unrounded {_level(spec)} lies within {lower:g} and {upper:g}, ends included"
+        interval = f"unrounded {_level(spec)}"
+        if spec.rounds_interval:
+            interval = f"{_level(spec)}, rounded to two decimals of a percent,"
+        rule = f"its {interval} lies within {lower:g} and {upper:g}, ends included"
     elif spec.better:
         rule = f"the first group is {spec.better} and p is below {spec.alpha:g}"
     else:
@@ -85,7 +88,7 @@ def describe_criterion(spec: Analysis) -> str:
     return f"A comparison passes if {rule}. {multiplicity}"
 
 
-def _level(spec: Comparison) -> str:
+def _level(spec: GroupComparison) -> str:
     return f"{100 * spec.confidence:g}% confidence interval"
 
 
@@ -101,8 +104,11 @@ def _test(spec: Frequencies | Incidence | Proportions) -> str:
 
 
 def _pairing(spec: Paired) -> str:
-    averaged = "; several values in one group are averaged first" * (spec.repeated == "mean")
-    return f"Subjects need a value in both groups{averaged}."
+    if spec.repeated == "mean":
+        return (
+            "Subjects need a value in both groups; several values in one group are averaged first."
+        )
+    return "Subjects need a value in both groups."
 
 
 def _proportions(spec: Proportions) -> str:

@@ -1,11 +1,19 @@
 """Analyses of means: variance, the mixed model and bioequivalence."""
 
-import numpy as np
+from collections.abc import Iterator
 
+import numpy as np
+import pandas as pd
+from scipy.special import ndtri
+
+from adam.analyses.keys import Contrast, ModelTerm, OneGroup
+from adam.analyses.ledger import Ledger
 from adam.analyses.paired import paired_values
-from adam.analyses.records import Cell, Records
-from adam.analyses.sheet import Sheet, require_values
+from adam.analyses.preparation import Prepared
+from adam.selection.occasions import Occasion
+from adam.selection.selection import Sample
 from adam.spec.analyses import Anova, Bioequivalence, Mixed
+from adam.stats import NotEstimable
 from adam.stats.bioequivalence import (
     fieller,
     fieller_paired,
@@ -18,159 +26,160 @@ from adam.stats.inference import Estimate, Floats, FTest
 from adam.stats.linear import Design, LinearFit, fit_linear
 from adam.stats.mixed import MixedFit, fit_mixed
 
-Pairs = dict[str, tuple[str, str]]
 
-
-def fit_model(records: Records, spec: Anova | Mixed, sheet: Sheet) -> None:
-    logged = spec.scale == "log"
-    pairs = records.pairs(spec)
-    records.load_values(spec)
-    for place, name in enumerate(spec.factors):
-        records.load(name, name, ("factors", place))
-    records.require_unique(*(("period", *spec.factors) if spec.kind == "mixed" else ()))
-    _keep_usable(records, logged)
-    for place, name in enumerate(spec.factors):
-        records.load_complete(name, ("factors", place))
-    for place, name in enumerate(spec.covariates):
-        records.load_complete(name, ("covariates", place), numeric=True)
-    if len({records.by, *spec.factors, *spec.covariates}) <= len(spec.factors + spec.covariates):
-        message = "a variable stands twice among `by`, `factors` and `covariates`."
-        raise records.source.error("repeated-effect", message, "Name it once.", ("factors",))
-
-    for cell in records.cells():
-        frame = cell.frame
-        for group in records.groups:
-            sheet.add(cell, group, {"n": (frame.group == group).sum()})
-        with sheet.attempt(cell):
+def fit_model(prepared: Prepared, spec: Anova | Mixed, ledger: Ledger) -> None:
+    selection, reader = prepared.selection, prepared.selection.reader
+    numbers = {name: reader.numbers(name) for name in (spec.variable, *spec.covariates)}
+    for sample in prepared.samples:
+        occasion, rows = sample.occasion, sample.rows
+        for name, n in zip(
+            selection.groups, rows.count_records(len(selection.groups)), strict=True
+        ):
+            ledger.add(occasion, OneGroup(name), {"n": n})
+        with ledger.attempt(occasion):
+            groups = _group_names(prepared, sample)
+            factors = {name: reader.levels(name).text(rows.record) for name in spec.factors}
             design = Design(
-                {records.by: frame.group, **{name: frame[name] for name in spec.factors}},
-                {name: frame[name] for name in spec.covariates},
-                [(records.by, name) for name in spec.interactions],
+                {selection.by: groups, **factors},
+                {name: numbers[name][rows.record] for name in spec.covariates},
+                [(selection.by, name) for name in spec.interactions],
             )
-            values = np.log(frame.value.to_numpy()) if logged else frame.value.to_numpy()
+            values = numbers[spec.variable][rows.record]
+            values = np.log(values) if spec.scale == "log" else values
             fit: LinearFit | MixedFit
             if spec.kind == "mixed":
-                fit = fit_mixed(values, design.matrix, frame.USUBJID)
-                sheet.add(cell, "Subject", {"variance": fit.subject_variance})
+                fit = fit_mixed(values, design.matrix, rows.subject)
+                ledger.add(occasion, ModelTerm("Subject"), {"variance": fit.subject_variance})
             else:
                 fit = fit_linear(values, design.matrix)
-            _add_residuals(sheet, cell, values, fit.residuals, fit.variance)
-            _add_estimates(records, spec, sheet, cell, pairs, design, fit)
+            _add_residuals(ledger, occasion, groups, values, fit.residuals, fit.variance)
+            _add_estimates(prepared, spec, ledger, sample, design, fit)
 
 
-def compare_means(records: Records, spec: Bioequivalence, sheet: Sheet) -> None:
-    pairs = records.pairs(spec)
-    crossover, logged = spec.design == "crossover", spec.scale == "log"
-    if crossover and "APERIOD" not in records.source:
-        message = f"a crossover needs APERIOD, which {records.source.name} lacks."
-        remedy = "Use `design: parallel`, or a dataset with periods."
-        raise records.source.error("no-periods", message, remedy, ("design",))
-    records.load_values(spec)
-    records.require_unique(*(("period",) if crossover else ()))
-    _keep_usable(records, logged)
-    if crossover and logged:
-        records.load_complete("APERIOD", ("design",))
-        records.load_complete(spec.sequence, ("sequence",))
-    elif crossover:
-        records.require_unique("group")
-    if crossover:
-        alone = ~records.frame.duplicated(["USUBJID", "parameter", "timepoint"], keep=False)
-        records.leave_out(alone, "subjects with a usable value in only one period", "note")
-
-    for cell in records.cells():
-        if crossover and logged:
-            _fit_crossover(records, spec, sheet, cell, pairs)
+def compare_means(prepared: Prepared, spec: Bioequivalence, ledger: Ledger) -> None:
+    numbers = prepared.selection.reader.numbers(spec.variable)
+    for sample in prepared.samples:
+        if spec.design == "crossover" and spec.scale == "log":
+            _fit_crossover(prepared, spec, ledger, sample, numbers[sample.rows.record])
         else:
-            for name, pair in pairs.items():
-                _compare_two_groups(spec, sheet, cell, name, pair)
+            for contrast, pair in prepared.contrasts.items():
+                _compare_two_groups(spec, ledger, sample, numbers, contrast, pair)
 
 
-def _keep_usable(records: Records, logged: bool) -> None:
-    records.drop_missing()
-    if logged:
-        records.leave_out(records.frame.value <= 0, "values that have no logarithm", "warning")
+def _group_names(prepared: Prepared, sample: Sample) -> np.ndarray:
+    return np.array(prepared.selection.groups, dtype=object)[sample.rows.group]
+
+
+def _groups_to_estimate(prepared: Prepared, sample: Sample) -> Iterator[tuple[str, int]]:
+    """Yield each group and its size, but not an empty one that no comparison names."""
+    names = prepared.selection.groups
+    for group, n in enumerate(sample.rows.count_records(len(names))):
+        if n or group in prepared.compared:
+            yield names[group], n
 
 
 def _add_estimates(
-    records: Records,
+    prepared: Prepared,
     spec: Anova | Mixed,
-    sheet: Sheet,
-    cell: Cell,
-    pairs: Pairs,
+    ledger: Ledger,
+    sample: Sample,
     design: Design,
     fit: LinearFit | MixedFit,
 ) -> None:
+    occasion, by = sample.occasion, prepared.selection.by
+
     def reported(weights: Floats) -> Estimate:
         found = fit.estimate(weights, spec.confidence)
         return found.back_transformed() if spec.scale == "log" else found
 
-    for group in records.groups:
-        with sheet.attempt(cell, group):
-            mean = reported(design.lsmean(records.by, group))
-            sheet.add(
-                cell, group, {"lsmean": mean.estimate, **vars(mean), "estimate": None, "p": None}
-            )
-    for name, pair in pairs.items():
-        with sheet.attempt(cell, name):
-            weights = design.difference(records.by, *pair)
-            sheet.add(cell, name, vars(reported(weights)))
-            sheet.add_lead(cell, name, float(weights @ fit.coefficients))
+    for group, _ in _groups_to_estimate(prepared, sample):
+        with ledger.attempt(occasion, OneGroup(group)):
+            mean = reported(design.lsmean(by, group))
+            found = {"lsmean": mean.estimate, **vars(mean), "estimate": None, "p": None}
+            ledger.add(occasion, OneGroup(group), found)
+    for contrast in prepared.contrasts:
+        with ledger.attempt(occasion, contrast):
+            weights = design.difference(by, contrast.first, contrast.second)
+            ledger.add(occasion, contrast, vars(reported(weights)))
+            ledger.leads[occasion, contrast] = float(weights @ fit.coefficients)
     for term in design.terms:
-        with sheet.attempt(cell, term):
-            _add_effect(sheet, cell, term, fit.test(design.hypothesis(term)))
+        with ledger.attempt(occasion, ModelTerm(term)):
+            _add_effect(ledger, occasion, term, fit.test(design.hypothesis(term)))
 
 
 def _fit_crossover(
-    records: Records, spec: Bioequivalence, sheet: Sheet, cell: Cell, pairs: Pairs
+    prepared: Prepared, spec: Bioequivalence, ledger: Ledger, sample: Sample, values: Floats
 ) -> None:
-    frame = cell.frame
-    for name in pairs:
-        sheet.add(cell, name, {"n": frame.USUBJID.nunique()})
-    with sheet.attempt(cell):
-        fit = fit_crossover(
-            frame.value, frame.USUBJID, frame[spec.sequence], frame.period, frame.group
-        )
-        for group in records.groups:
-            with sheet.attempt(cell, group):
-                n = (frame.group == group).sum()
-                sheet.add(cell, group, {"n": n, "lsmean": fit.geometric_lsmean(group)})
-        for name, pair in pairs.items():
-            with sheet.attempt(cell, name):
-                ratio = fit.ratio(*pair, spec.confidence)
-                sheet.add(cell, name, {**vars(ratio), "cv": log_normal_cv(fit.variance)})
-        variables = {"sequence": spec.sequence, "period": "APERIOD", "treatment": records.by}
+    selection, occasion, rows = prepared.selection, sample.occasion, sample.rows
+    for contrast in prepared.contrasts:
+        ledger.add(occasion, contrast, {"n": len(np.unique(rows.subject))})
+    with ledger.attempt(occasion):
+        groups = _group_names(prepared, sample)
+        sequences = selection.reader.levels(spec.sequence).text(rows.record)
+        fit = fit_crossover(values, rows.subject, sequences, rows.period, groups)
+        for group, n in _groups_to_estimate(prepared, sample):
+            with ledger.attempt(occasion, OneGroup(group)):
+                mean = fit.geometric_lsmean(group)
+                ledger.add(occasion, OneGroup(group), {"n": n, "lsmean": mean})
+        for contrast in prepared.contrasts:
+            with ledger.attempt(occasion, contrast):
+                ratio = fit.ratio(contrast.first, contrast.second, spec.confidence)
+                ledger.add(occasion, contrast, {**vars(ratio), "cv": log_normal_cv(fit.variance)})
+        variables = {"sequence": spec.sequence, "period": "APERIOD", "treatment": selection.by}
         for term, test in fit.tests.items():
-            _add_effect(sheet, cell, variables[term], test)
-        _add_residuals(sheet, cell, np.log(frame.value.to_numpy()), fit.residuals, fit.variance)
+            _add_effect(ledger, occasion, variables[term], test)
+        _add_residuals(ledger, occasion, groups, np.log(values), fit.residuals, fit.variance)
 
 
 def _compare_two_groups(
-    spec: Bioequivalence, sheet: Sheet, cell: Cell, name: str, pair: tuple[str, str]
+    spec: Bioequivalence,
+    ledger: Ledger,
+    sample: Sample,
+    numbers: Floats,
+    contrast: Contrast,
+    pair: tuple[int, int],
 ) -> None:
-    samples = [cell.frame.value[cell.frame.group == group].to_numpy() for group in pair]
+    occasion, rows = sample.occasion, sample.rows
+    first, second = (numbers[rows.record[rows.group == group]] for group in pair)
+    named = {contrast.first: first, contrast.second: second}
     average = "geomean" if spec.scale == "log" else "mean"
-    with sheet.attempt(cell, name):
-        for group, values in zip(pair, samples, strict=True):
-            sheet.add(cell, group, {"n": len(values), average: describe(values).get(average)})
-        require_values(cell, *pair)
+    with ledger.attempt(occasion, contrast):
+        for group, values in named.items():
+            found = {"n": len(values), average: describe(values).get(average)}
+            ledger.add(occasion, OneGroup(group), found)
+        for group, values in named.items():
+            if not len(values):
+                raise NotEstimable(f"{group} has no values")
         if spec.design == "crossover":
-            first, second = paired_values(cell, pair)
+            first, second = paired_values(rows, numbers, pair)
             n, ratio = len(first), fieller_paired(first, second, spec.confidence)
         else:
-            first, second = samples
             method = parallel_ratio if spec.scale == "log" else fieller
             ratio = method(first, second, spec.confidence, pooled=spec.variances == "equal")
             n = len(first) + len(second)
-        sheet.add(cell, name, {"n": n, **vars(ratio)})
+        ledger.add(occasion, contrast, {"n": n, **vars(ratio)})
 
 
-def _add_effect(sheet: Sheet, cell: Cell, term: str, test: FTest) -> None:
-    sheet.add(cell, term, {**vars(test), "p": test.p})
+def _add_effect(ledger: Ledger, occasion: Occasion, term: str, test: FTest) -> None:
+    ledger.add(occasion, ModelTerm(term), {**vars(test), "p": test.p})
 
 
 def _add_residuals(
-    sheet: Sheet, cell: Cell, values: Floats, residuals: Floats, variance: float
+    ledger: Ledger,
+    occasion: Occasion,
+    groups: np.ndarray,
+    values: Floats,
+    residuals: Floats,
+    variance: float,
 ) -> None:
-    sheet.add(cell, "Residual", {"variance": variance})
-    points = cell.frame[["parameter", "timepoint", "USUBJID", "group"]]
-    sheet.residuals.append(points.assign(fitted=values - residuals, residual=residuals))
+    ledger.add(occasion, ModelTerm("Residual"), {"variance": variance})
+    ranks = residuals.argsort(kind="stable").argsort() + 1
+    blom_scores = (ranks - 3 / 8) / (len(ranks) + 1 / 4)
+    ledger.residuals[occasion] = pd.DataFrame(
+        {
+            "group": groups,
+            "fitted": values - residuals,
+            "residual": residuals,
+            "quantile": ndtri(blom_scores),
+        }
+    )

@@ -4,64 +4,75 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from adam.analyses.records import Cell, Records
-from adam.analyses.sheet import Sheet
+from adam.analyses.keys import Contrast
+from adam.analyses.ledger import Ledger
+from adam.analyses.measures import share
+from adam.analyses.preparation import Prepared
+from adam.selection.occasions import Occasion
+from adam.selection.rows import Floats, Rows, combine
 from adam.spec.analyses import Paired, PairedRatio, SignedRank
 from adam.stats import NotEstimable
 from adam.stats.descriptive import percentile
-from adam.stats.inference import Floats
 from adam.stats.proportions import wald_interval
 from adam.stats.signed_rank import signed_rank
 
 _NO_PAIRS = "no subject has a value in both groups"
 
 
-def rank_differences(records: Records, spec: SignedRank, sheet: Sheet) -> None:
-    for cell, name, first, second in _each_comparison(records, spec):
-        sheet.add(cell, name, {"n": len(first)})
-        with sheet.attempt(cell, name):
+def rank_differences(prepared: Prepared, spec: SignedRank, ledger: Ledger) -> None:
+    for occasion, contrast, first, second in _each_comparison(prepared, spec):
+        ledger.add(occasion, contrast, {"n": len(first)})
+        with ledger.attempt(occasion, contrast):
             if not len(first):
                 raise NotEstimable(_NO_PAIRS)
-            sheet.add(cell, name, {"median": percentile(first - second, 50)})
+            ledger.add(occasion, contrast, {"median": percentile(first - second, 50)})
             test = signed_rank(first, second)
-            sheet.add(cell, name, vars(test))
-            sheet.add_lead(cell, name, test.statistic)
+            ledger.add(occasion, contrast, vars(test))
+            ledger.leads[occasion, contrast] = test.statistic
+    _leave_out_unpaired(prepared)
 
 
-def count_multiples(records: Records, spec: PairedRatio, sheet: Sheet) -> None:
+def count_multiples(prepared: Prepared, spec: PairedRatio, ledger: Ledger) -> None:
     sign = 1 if spec.sign == "positive" else -1
-    for cell, name, first, second in _each_comparison(records, spec):
+    for occasion, contrast, first, second in _each_comparison(prepared, spec):
         # The allowance lets 0.3 be three times 0.1, as it is in the recorded decimals.
         needed = sign * second * spec.at_least * (1 - 1e-12)
         count = int(np.sum((sign * first > 0) & (sign * first >= needed)))
-        sheet.add_share(cell, name, count, len(first))
-        with sheet.attempt(cell, name):
+        ledger.add(occasion, contrast, share(count, len(first)))
+        with ledger.attempt(occasion, contrast):
             if not len(first):
                 raise NotEstimable(_NO_PAIRS)
             found = wald_interval(count, len(first), spec.confidence)
-            sheet.add(cell, name, {"lower": found.lower, "upper": found.upper})
+            ledger.add(occasion, contrast, {"lower": found.lower, "upper": found.upper})
+    _leave_out_unpaired(prepared)
 
 
-def paired_values(cell: Cell, pair: tuple[str, str]) -> tuple[Floats, Floats]:
+def paired_values(rows: Rows, numbers: Floats, pair: tuple[int, int]) -> tuple[Floats, Floats]:
     """Return the two values of each subject who has both, averaging any repeats."""
-    subject, subjects = cell.frame.USUBJID.factorize()
-    values, groups = cell.frame.value.to_numpy(), cell.frame.group.to_numpy()
-    members = [groups == group for group in pair]
-    counts = np.array([np.bincount(subject, rows, len(subjects)) for rows in members])
-    sums = np.array([np.bincount(subject, rows * values, len(subjects)) for rows in members])
+    subjects, subject = np.unique(rows.subject, return_inverse=True)
+    values = numbers[rows.record]
+    members = [rows.group == group for group in pair]
+    counts = np.array([np.bincount(subject, own, len(subjects)) for own in members])
+    sums = np.array([np.bincount(subject, own * values, len(subjects)) for own in members])
     both = counts.all(0)
     first, second = sums[:, both] / counts[:, both]
     return first, second
 
 
-def _each_comparison(records: Records, spec: Paired) -> Iterator[tuple[Cell, str, Floats, Floats]]:
-    pairs = records.pairs(spec)
-    records.load_values(spec)
-    records.require_unique("period")
-    records.drop_missing()
-    if spec.repeated == "error":
-        remedy = "Say `repeated: mean` to average them, or select one with `where`."
-        records.require_unique("group", remedy=remedy)
-    for cell in records.cells():
-        for name, pair in pairs.items():
-            yield cell, name, *paired_values(cell, pair)
+def _each_comparison(
+    prepared: Prepared, spec: Paired
+) -> Iterator[tuple[Occasion, Contrast, Floats, Floats]]:
+    numbers = prepared.selection.reader.numbers(spec.variable)
+    for sample in prepared.samples:
+        for contrast, pair in prepared.contrasts.items():
+            yield sample.occasion, contrast, *paired_values(sample.rows, numbers, pair)
+
+
+def _leave_out_unpaired(prepared: Prepared) -> None:
+    selection, rows = prepared.selection, prepared.selection.rows
+    owner = combine(selection.occasion_of(rows), rows.subject)
+    paired = np.zeros(len(rows), bool)
+    for first, second in prepared.contrasts.values():
+        complete = np.intersect1d(owner[rows.group == first], owner[rows.group == second])
+        paired |= np.isin(rows.group, (first, second)) & np.isin(owner, complete)
+    selection.leave_out(~paired, "for having a value in only one group of a pair", "missing")

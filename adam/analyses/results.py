@@ -1,29 +1,15 @@
 """What the analyses found, and how; tables, figures, define.xml and the review page read this."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Literal
 
 import pandas as pd
 
+from adam.analyses.keys import Contrast, Numbers, ResultRow, Topic, result_rows, results_frame
+from adam.selection.attendance import Attendance
+from adam.selection.clauses import WhereClause
+from adam.selection.occasions import Occasion
 from sdtm_in.messages import Finding
-
-KEYS = ("analysis", "population", "parameter", "timepoint", "group", "statistic")
-COLUMNS = (*KEYS, "value")
-OVERALL = "Overall"  # the group of all treatments together
-
-Row = tuple[str, str, str, str, str, str, float]
-Comparator = Literal["EQ", "NE", "LT", "LE", "GT", "GE", "IN", "NOTIN"]
-
-
-@dataclass(frozen=True)
-class Check:
-    """One condition that the analysed records meet, as a Define-XML range check."""
-
-    dataset: str  # the analysis's own, or ADSL
-    variable: str
-    comparator: Comparator
-    values: tuple[str, ...]
 
 
 @dataclass(frozen=True)
@@ -42,12 +28,11 @@ class Verdict:
 
 @dataclass(frozen=True)
 class Gap:
-    """Why numbers are absent. An empty parameter, timepoint or group stands for all."""
+    """Why numbers are absent. No occasion, or no topic, stands for all."""
 
     reason: str  # a sentence
-    parameter: str = ""
-    timepoint: str = ""
-    group: str = ""
+    occasion: Occasion | None = None
+    topic: Topic | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,32 +48,41 @@ class AnalysisResult:
     parameters: tuple[str, ...]  # PARAMCDs; none for a dataset without
     variable: str  # the analysis variable
     by: str  # the variable that forms the groups; empty without groups
-    selection: tuple[Check, ...]  # PARAMCD included; what no check can say is in `method`
-    method: str  # plain sentences, one paragraph a line
+    reads: str  # the selection, in words
+    procedure: tuple[str, ...]  # the method and the criterion, in paragraphs
+    clauses: tuple[WhereClause, ...] = ()  # of the primary parameters
+    secondary: tuple[str, ...] = ()  # the parameters of a primary analysis that are not primary
+    attendance: Attendance = Attendance()
+    groups: tuple[str, ...] = ()
+    contrasts: tuple[Contrast, ...] = ()
+    is_logged: bool = False
     level: float | None = None  # of `lower` and `upper`, such as 0.9
     limits: tuple[float, float] | None = None  # the margins of equivalence
     ran: bool = True  # False: an analysis that it `requires` did not pass; `gaps` says which
-    rows: tuple[Row, ...] = ()
+    occasions: tuple[Occasion, ...] = ()  # those that it has, or would have, results for
+    numbers: Numbers = field(default_factory=dict)
     verdicts: tuple[Verdict, ...] = ()
     gaps: tuple[Gap, ...] = ()
-    # Of a model: parameter, timepoint, USUBJID, group, fitted, residual (on the model's scale).
-    residuals: pd.DataFrame | None = None
-    secondary: tuple[str, ...] = ()  # the parameters of a primary analysis that are not primary
+    # Of a model: `group`, `fitted`, `residual` (on the model's scale) and its normal `quantile`.
+    residuals: dict[Occasion, pd.DataFrame] = field(default_factory=dict)
 
-    def primary_part(self) -> "AnalysisResult":
-        """Narrow the parameters and the selection to the primary parameters."""
-        if not self.secondary:
-            return self
-        codes = tuple(code for code in self.parameters if code not in self.secondary)
-        others = (check for check in self.selection if check.variable != "PARAMCD")
-        check = Check(self.dataset, "PARAMCD", "IN" if codes[1:] else "EQ", codes)
-        return replace(self, parameters=codes, selection=(check, *others), secondary=())
+    @property
+    def method(self) -> str:
+        """Plain sentences, one paragraph a line."""
+        return "\n".join((self.reads, *self.procedure))
 
-    def why_missing(self, parameter: str = "", timepoint: str = "", group: str = "") -> str:
+    @property
+    def primary_parameters(self) -> tuple[str, ...]:
+        return tuple(code for code in self.parameters if code not in self.secondary)
+
+    @property
+    def rows(self) -> tuple[ResultRow, ...]:
+        return tuple(result_rows(self.name, self.population, self.numbers))
+
+    def why_missing(self, occasion: Occasion, topic: Topic | None = None) -> str:
         """Return the reason why these results are absent, or "" if there is none."""
         for gap in self.gaps:
-            pairs = ((gap.parameter, parameter), (gap.timepoint, timepoint), (gap.group, group))
-            if all(not scope or scope == asked for scope, asked in pairs):
+            if gap.occasion in (None, occasion) and gap.topic in (None, topic):
                 return gap.reason
         return ""
 
@@ -108,9 +102,7 @@ class Results:
     @cached_property
     def frame(self) -> pd.DataFrame:
         """A row for each statistic, unrounded. What could not be computed has no row."""
-        rows = [row for analysis in self.analyses for row in analysis.rows]
-        types = {**dict.fromkeys(KEYS, "str"), "value": "float64"}
-        return pd.DataFrame(rows, columns=list(COLUMNS)).astype(types)
+        return results_frame(row for analysis in self.analyses for row in analysis.rows)
 
     @property
     def verdicts(self) -> tuple[Verdict, ...]:

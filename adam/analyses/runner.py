@@ -1,23 +1,35 @@
 """Run each analysis in each of its populations, in the order of the study file."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
-import pandas as pd
-
 from adam.analyses import descriptive, models, paired, proportions
+from adam.analyses.keys import OneGroup
+from adam.analyses.ledger import Ledger
 from adam.analyses.methods import describe_criterion, describe_method
-from adam.analyses.records import Records
+from adam.analyses.preparation import Prepared, prepare_each
 from adam.analyses.results import AnalysisResult, Gap, Results, Verdict
-from adam.analyses.sheet import Key, Sheet
-from adam.analyses.source import Place, Source
-from adam.analyses.verdicts import judge
-from adam.spec.analyses import Analysis, Comparison, Values
-from adam.study import Study
-from sdtm_in.messages import Finding, InputError
+from adam.analyses.verdicts import Judgement, judge
+from adam.selection.attendance import attendance, report_left_out, report_other_treatment
+from adam.selection.clauses import where_clauses
+from adam.selection.occasions import Occasion
+from adam.selection.reporter import Reporter
+from adam.selection.selection import Cause
+from adam.selection.study import DerivedStudy
+from adam.selection.timepoints import joined
+from adam.spec.analyses import (
+    Analysis,
+    Bioequivalence,
+    Frequencies,
+    GroupComparison,
+    Incidence,
+    LinearModel,
+    VariableAnalysis,
+)
+from sdtm_in.messages import Finding, InputError, Severity
 
-_KINDS: dict[str, Callable[[Records, Any, Sheet], None]] = {
+_KINDS: dict[str, Callable[[Prepared, Any, Ledger], None]] = {
     "summary": descriptive.summarize,
     "frequencies": descriptive.tabulate,
     "incidence": descriptive.count_subjects,
@@ -30,122 +42,150 @@ _KINDS: dict[str, Callable[[Records, Any, Sheet], None]] = {
 }
 
 
-def run_all(study: Study) -> Results:
+def run_all(study: DerivedStudy) -> Results:
     results: list[AnalysisResult] = []
     findings: list[Finding] = []
     errors: list[Finding] = []
-    passed: dict[str, bool] = {}  # for the analyses so far that have a criterion
+    passed: dict[str, bool] = {}
     for name, spec in study.spec.analyses.items():
-        own: list[AnalysisResult] = []
         try:
-            for repeat in (None, *range(len(spec.also))):
-                source = Source(study, name, spec.dataset)
-                result = _run(source, spec, repeat, passed)
-                own.append(result)
-                findings += [*source.findings, *_report_gaps(source, result)] if result.ran else []
+            for prepared in prepare_each(study, name):
+                result = _run(prepared, spec, passed)
+                results.append(result)
+                passed.setdefault(name, all(verdict.passed for verdict in result.verdicts))
+                if result.ran:
+                    findings += prepared.selection.reporter.findings
         except InputError as error:
             errors += error.findings
-        results += own
-        if describe_criterion(spec):
-            passed[name] = bool(own) and all(verdict.passed for verdict in own[0].verdicts)
     if errors:
         raise InputError(*dict.fromkeys(errors))
     return Results(tuple(results), tuple(dict.fromkeys(findings)))
 
 
-def _run(
-    source: Source, spec: Analysis, repeat: int | None, passed: dict[str, bool]
-) -> AnalysisResult:
-    gates: dict[Place, str | None] = {("requires",): spec.requires}
-    if repeat is not None:
-        gates["also", repeat, "requires"] = spec.also[repeat].requires
-    required = {name: at for at, name in gates.items() if name}
-    for name, at in required.items():
-        source.require(name, passed, "an earlier analysis with a criterion", at)
-
-    # An analysis that is held back is computed all the same, so that its mistakes show now and
-    # not when other data let it run.
-    records, sheet = Records(source, spec, repeat), Sheet()
-    _KINDS[spec.kind](records, spec, sheet)
-    result = _describe(records, spec, repeat is None and bool(spec.primary), list(required))
+def _run(prepared: Prepared, spec: Analysis, passed: Mapping[str, bool]) -> AnalysisResult:
+    # One that is held back is computed all the same, so that define.xml says what it would read.
+    ledger = Ledger()
+    _KINDS[spec.kind](prepared, spec, ledger)
+    result = _describe(prepared, spec, ledger)
     is_judged = result.primary or bool(describe_criterion(spec))
-    if failed := [name for name in required if not passed[name]]:
+    if failed := [name for name in prepared.requires if not passed.get(name)]:
         reason = f"Not run: {' and '.join(failed)} did not pass."
-        held = (_verdict(result, ("", "", ""), reason, None),) if is_judged else ()
-        return replace(result, ran=False, gaps=(Gap(reason),), verdicts=held)
+        held = _verdict(result, Judgement(Occasion(), OneGroup(""), "", None), reason)
+        return replace(
+            result, ran=False, gaps=(Gap(reason),), verdicts=(held,) if is_judged else ()
+        )
 
-    result = replace(result, gaps=tuple(sheet.gaps))
+    result = replace(result, gaps=tuple(ledger.gaps))
     verdicts = []
-    for key, text, outcome in judge(records, spec, sheet) if is_judged else ():
-        sentence = f"{text}." if text else result.why_missing(*key)
-        verdicts.append(_verdict(result, key, sentence, outcome))
+    for judgement in judge(prepared, spec, ledger) if is_judged else ():
+        occasion, topic, text, outcome = judgement
+        sentence = f"{text}." if text else result.why_missing(occasion, topic)
+        verdicts.append(_verdict(result, judgement, sentence))
         if outcome is not None:
-            sheet.numbers[key]["passed"] = float(outcome)
-    rows = tuple(
-        (result.name, result.population, *key, statistic, value)
-        for key, numbers in sheet.numbers.items()
-        for statistic, value in numbers.items()
+            ledger.add(occasion, topic, {"passed": outcome})
+    result = replace(
+        result, numbers=ledger.numbers, verdicts=tuple(verdicts), residuals=ledger.residuals
     )
-    residuals = pd.concat(sheet.residuals, ignore_index=True) if sheet.residuals else None
-    return replace(result, rows=rows, verdicts=tuple(verdicts), residuals=residuals)
+    _report_subjects(prepared, spec)
+    _report_results(prepared.selection.reporter, spec, result)
+    return result
 
 
-def _describe(
-    records: Records, spec: Analysis, primary: bool, required: list[str]
-) -> AnalysisResult:
-    secondary = []
-    if primary and isinstance(spec.primary, list):
-        for place, code in enumerate(spec.primary):
-            valid = records.parameters or spec.primary
-            records.source.require(code, valid, "among its parameters", ("primary", place))
-        secondary = [code for code in records.parameters if code not in spec.primary]
-    selection = records.describe()
-    if isinstance(spec, Values) and records.parameters:
-        each = " and ".join(["parameter", *records.time])
-        selection += f" Each {each} is analysed separately."
-    method = describe_method(spec, records.by)
-    if isinstance(spec, Comparison):
-        method += f" Compared: {', '.join(records.pairs(spec))}."
-    gate = f"It is run only if {' and '.join(required)} passed." if required else ""
-    paragraphs = (selection, method, describe_criterion(spec), gate)
-    return AnalysisResult(
-        name=records.source.analysis,
+def _describe(prepared: Prepared, spec: Analysis, ledger: Ledger) -> AnalysisResult:
+    selection, name = prepared.selection, prepared.selection.reporter.name
+    parameters = selection.occasions.parameters
+    reads = selection.describe()
+    if isinstance(spec, VariableAnalysis) and parameters:
+        apart = ["parameter", *selection.occasions.series, *selection.chosen.timepoints.variables]
+        reads += f" Each {' and '.join(apart)} is analysed separately."
+    method = describe_method(spec, selection.by)
+    if prepared.contrasts:
+        method += f" Compared: {', '.join(contrast.label for contrast in prepared.contrasts)}."
+    if selection.counts_absent and (demands := selection.eligibility.demands):
+        method += f" Only the subjects for whom {' and '.join(demands)} count in denominators."
+    gate = f"It is run only if {' and '.join(prepared.requires)} passed."
+    procedure = (method, describe_criterion(spec), gate if prepared.requires else "")
+    result = AnalysisResult(
+        name=name,
         kind=spec.kind,
-        title=spec.title or records.source.analysis,
-        primary=primary,
-        dataset=spec.dataset,
-        population=records.population,
-        parameters=tuple(records.parameters),
-        variable=spec.variable if isinstance(spec, Values) else (spec.terms or ["USUBJID"])[-1],
-        by=records.by,
-        selection=tuple(dict.fromkeys(records.checks)),
-        method="\n".join(filter(None, paragraphs)),
-        level=spec.confidence if isinstance(spec, Comparison) else None,
-        limits=spec.limits if isinstance(spec, Comparison) else None,
-        secondary=tuple(secondary),
+        title=spec.title or name,
+        primary=bool(spec.primary) and not prepared.is_repeat,
+        dataset=selection.reader.name,
+        population=selection.request.population or "",
+        parameters=tuple(parameters),
+        variable=(spec.terms or ["USUBJID"])[-1] if isinstance(spec, Incidence) else spec.variable,
+        by=selection.by,
+        reads=reads,
+        procedure=tuple(filter(None, procedure)),
+        attendance=attendance(selection),
+        groups=tuple(selection.groups),
+        contrasts=tuple(prepared.contrasts),
+        is_logged=isinstance(spec, Bioequivalence | LinearModel) and spec.scale == "log",
+        occasions=tuple(dict.fromkeys([*(s.occasion for s in prepared.samples), *ledger.numbers])),
+    )
+    if isinstance(spec, GroupComparison):
+        result = replace(result, level=spec.confidence, limits=spec.limits)
+    if not result.primary:
+        return result
+    if isinstance(spec.primary, list):
+        result = replace(result, secondary=tuple(c for c in parameters if c not in spec.primary))
+    clauses = where_clauses(selection, result.primary_parameters, prepared.needed)
+    return replace(result, clauses=clauses)
+
+
+def _verdict(result: AnalysisResult, judgement: Judgement, sentence: str) -> Verdict:
+    occasion, label = judgement.occasion, judgement.topic.label
+    heading = joined((str(occasion), label)) or result.title
+    if result.population:
+        heading += f" ({result.population})"
+    return Verdict(
+        result.name,
+        f"{heading}: {sentence}",
+        judgement.passed,
+        result.primary and occasion.parameter not in result.secondary,
+        result.population,
+        occasion.parameter,
+        occasion.timepoint,
+        label,
     )
 
 
-def _verdict(result: AnalysisResult, key: Key, sentence: str, passed: bool | None) -> Verdict:
-    topic = ", ".join(filter(None, key)) or result.title
-    topic += f" ({result.population})" if result.population else ""
-    text = f"{topic}: {sentence}"
-    primary = result.primary and key[0] not in result.secondary
-    return Verdict(result.name, text, passed, primary, result.population, *key)
+def _report_subjects(prepared: Prepared, spec: Analysis) -> None:
+    """Who is missing from a description shows in its n; a comparison can turn on it."""
+    selection = prepared.selection
+    severities: dict[Cause, Severity] = {"stated": "note", "missing": "note", "unfit": "warning"}
+    other_treatment: Severity = "note"
+    lacking = "" if isinstance(spec, Incidence) or selection.counts_absent else spec.variable
+    if isinstance(spec, GroupComparison):
+        if spec.missing == "failure" or "missing" not in spec.model_fields_set:
+            severities["missing"] = "warning"
+        # Superiority is often tested as randomized. Equivalence gains by a mix-up.
+        if spec.limits or not prepared.by_is_stated:
+            other_treatment = "warning"
+    compared = prepared.compared or None
+    report_left_out(
+        selection, severities, lacking, compared, names_unplaced=spec.kind != "incidence"
+    )
+    report_other_treatment(selection, other_treatment, compared)
 
 
-def _report_gaps(source: Source, result: AnalysisResult) -> list[Finding]:
+def _report_results(reporter: Reporter, spec: Analysis, result: AnalysisResult) -> None:
     places: dict[str, list[str]] = {}
     for gap in result.gaps:
-        parts = (result.population, gap.parameter, gap.timepoint, gap.group)
-        places.setdefault(gap.reason, []).append(", ".join(filter(None, parts)))
-    return [
-        source.finding(
-            "warning" if result.verdicts else "note",
+        parts = (result.population, str(gap.occasion or ""), gap.topic.label if gap.topic else "")
+        places.setdefault(gap.reason, []).append(joined(parts))
+    tests_scores = isinstance(spec, Frequencies) and spec.test == "cmh_row_means"
+    for reason, where in places.items():
+        reporter.report(
+            "warning" if result.verdicts or tests_scores else "note",
             "not-computed",
             reason,
             "Check the data and the analysis's selection; no number is reported in its place.",
             records=list(filter(None, where)),
         )
-        for reason, where in places.items()
-    ]
+    if surplus := sum(clause.surplus for clause in result.clauses):
+        reporter.warn(
+            "where-clause",
+            f"define.xml's where clause also selects records that are not analysed: {surplus}.",
+            "Derive a flag for the condition, and test that flag in `where`.",
+        )

@@ -1,66 +1,58 @@
-"""Tables of the analyses' results. Nothing is computed here."""
+"""Tables of the analyses' results."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import groupby
 
+from adam.analyses.keys import OneGroup, Statistics
 from adam.displays.by_treatment import treatment_columns
-from adam.displays.context import Context
-from adam.displays.layout import Column, Grid, Line, Part
-from adam.displays.numbers import (
-    Statistics,
-    criterion,
-    fixed,
-    p_value,
-    percent,
-    significant_decimals,
-    span,
-)
-from adam.displays.reported import Reported, reported
+from adam.displays.headings import stubs
+from adam.displays.layout import Grid, GridColumn, Line, Part
+from adam.displays.numbers import criterion, fixed, p_value, percent, significant_decimals, span
+from adam.displays.reported import Reported
 from adam.spec.displays import AnalysisTable
 
 
-def analysis_table(context: Context, spec: AnalysisTable) -> list[Part]:
+def analysis_table(analyses: Sequence[Reported], spec: AnalysisTable) -> list[Part]:
     """Give proportions and bioequivalence a table each; neighbours of other kinds share one."""
     own_tables = {"proportions": _proportions, "bioequivalence": _bioequivalence}
-    analyses = reported(context, spec)
     parts: list[Part] = []
 
     def sharing(one: Reported) -> tuple[bool, bool]:
         return not one.is_empty and one.analysis.kind not in own_tables, bool(one.analysis.by)
 
-    for (shared, _), run in groupby(analyses, sharing):
+    for (shared, _), neighbours in groupby(analyses, sharing):
         if shared:
-            parts.append(treatment_columns(list(run), spec))
+            parts.append(treatment_columns(list(neighbours), spec))
         else:
             parts += [
                 one.absence() if one.is_empty else own_tables[one.analysis.kind](one, spec)
-                for one in run
+                for one in neighbours
             ]
     for one in analyses:
         if one.method and not one.is_empty:
-            context.note(f"{one.analysis.title}: {one.method}" if analyses[1:] else one.method)
+            title = f"{one.analysis.title}: " if len(analyses) > 1 else ""
+            one.reporter.footnote(title + one.method)
     return parts
 
 
 def _proportions(one: Reported, spec: AnalysisTable) -> Grid:
     """Two lines for each comparison, with its result on the second."""
-    given = {name for groups in one.found.values() for s in groups.values() for name in s}
-    # A test of superiority is judged by its p-value; other comparisons also show their interval.
-    wanted = {
+    headings = {
         "estimate": "Difference",
         "lower": f"{one.interval} (%)",
         "p": "P-value",
         "breslow_day_p": "Breslow-Day P-value",
         "passed": "Criterion",
     }
-    if "passed" in given and not one.analysis.limits:
-        del wanted["lower"]
-    shown = [name for name in wanted if name in given]
+    # A test of superiority is judged by its p-value; other comparisons also show their interval.
+    if "passed" in one.given and not one.analysis.limits:
+        del headings["lower"]
+    shown = [name for name in headings if name in one.given]
     lines = []
-    for occasion in one.found:
-        for pair in one.pairs:
-            result = one.get(occasion, pair.name)
+    for occasion in one.occasions:
+        for contrast in one.contrasts:
+            result = one.get(occasion, contrast)
             texts = {
                 "estimate": percent(result.get("estimate")),
                 "lower": span(*(percent(result.get(end), sign="") for end in ("lower", "upper"))),
@@ -69,54 +61,61 @@ def _proportions(one: Reported, spec: AnalysisTable) -> Grid:
                 "passed": criterion(result),
             }
             # The result of a test of superiority stands beside the treatment, below its control.
-            order = (pair.first, pair.second) if one.analysis.limits else (pair.second, pair.first)
-            for group in order:
-                found = one.get(occasion, group)
+            upper, lower = contrast.first, contrast.second
+            if not one.analysis.limits:
+                upper, lower = lower, upper
+            for group in (upper, lower):
+                found = one.get(occasion, OneGroup(group))
                 counts = [fixed(found.get("n")), fixed(found.get("count"))]
-                compared = [texts[name] if group == order[1] else "" for name in shown]
+                compared = [texts[name] if group == lower else "" for name in shown]
                 cells = (group, *counts, percent(found.get("proportion")), *compared)
-                lines.append(Line((one.label(occasion), pair.name, *cells)))
+                lines.append(Line((one.label(occasion), contrast.label, *cells)))
     columns = (
-        *(Column(text, align="left") for text in ("Endpoint", "Comparison", "Treatment Group")),
-        Column("Number of Subjects (N)"),
-        Column(f"Number of {spec.event} (n)"),
-        Column(f"Proportion of {spec.event} (%)"),
-        *(Column(wanted[name], "Between Treatments") for name in shown),
+        *stubs("Endpoint", "Comparison", "Treatment Group"),
+        GridColumn("Number of Subjects (N)"),
+        GridColumn(f"Number of {spec.event} (n)"),
+        GridColumn(f"Proportion of {spec.event} (%)"),
+        *(GridColumn(headings[name], "Between Treatments") for name in shown),
     )
     return Grid(columns, tuple(lines), one.caption, keys=2)
 
 
 def _bioequivalence(one: Reported, spec: AnalysisTable) -> Grid:
     """A line for each parameter and comparison."""
-    modelled = any("lsmean" in s for groups in one.found.values() for s in groups.values())
-    average = "lsmean" if modelled else "geomean" if one.is_logged else "mean"
-    means = f"{'Geometric ' * one.is_logged}{'Least-Squares ' * modelled}Mean"
-    single = one.pairs[0] if len(one.pairs) == 1 else None
+    if "lsmean" in one.given:
+        average, means = "lsmean", "Geometric Least-Squares Mean"
+    elif one.analysis.is_logged:
+        average, means = "geomean", "Geometric Mean"
+    else:
+        average, means = "mean", "Mean"
+    groups = ("First Group", "Second Group")
+    if len(one.contrasts) == 1:
+        groups = (one.contrasts[0].first, one.contrasts[0].second)
     columns = (
-        *(Column(text, align="left") for text in ("Parameter", "Comparison")),
-        Column("n"),
-        Column(single.first if single else "First Group", means),
-        Column(single.second if single else "Second Group", means),
-        *map(Column, ("Ratio (%)", f"{one.interval} (%)", "CV (%)", "Criterion")),
+        *stubs("Parameter", "Comparison"),
+        GridColumn("n"),
+        *(GridColumn(group, means) for group in groups),
+        *map(GridColumn, ("Ratio (%)", f"{one.interval} (%)", "CV (%)", "Criterion")),
     )
     return Grid(columns, tuple(_ratios(one, average, spec.decimals)), one.caption, keys=1)
 
 
 def _ratios(one: Reported, average: str, decimals: int | None) -> Iterator[Line]:
-    def limit(result: Statistics, name: str) -> str:
+    def in_percent(result: Statistics, name: str) -> str:
         return percent(result.get(name), 2, sign="")
 
-    for occasion in one.found:
-        for pair in one.pairs:
-            result = one.get(occasion, pair.name)
-            means = [one.get(occasion, g).get(average, math.nan) for g in (pair.first, pair.second)]
+    for occasion in one.occasions:
+        for contrast in one.contrasts:
+            result = one.get(occasion, contrast)
+            groups = map(OneGroup, (contrast.first, contrast.second))
+            means = [one.get(occasion, group).get(average, math.nan) for group in groups]
             places = significant_decimals(means) if decimals is None else decimals
             cells = (
                 fixed(result.get("n")),
                 *(fixed(mean, places) for mean in means),
-                limit(result, "estimate"),
-                span(limit(result, "lower"), limit(result, "upper")),
+                in_percent(result, "estimate"),
+                span(in_percent(result, "lower"), in_percent(result, "upper")),
                 fixed(result.get("cv"), 1),
                 criterion(result),
             )
-            yield Line((one.label(occasion), pair.name, *cells))
+            yield Line((one.label(occasion), contrast.label, *cells))

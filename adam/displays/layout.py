@@ -13,7 +13,7 @@ Floats = NDArray[np.float64]
 Style = Literal["curve", "trace", "points", "bars", "interval"]
 
 
-class Column(NamedTuple):
+class GridColumn(NamedTuple):
     """A column's heading, and the wider one that it shares with its neighbours."""
 
     heading: str
@@ -30,14 +30,14 @@ class Line(NamedTuple):
 class Grid:
     """A table. Every line is complete; its first `keys` cells are printed where they change."""
 
-    columns: tuple[Column, ...]
+    columns: tuple[GridColumn, ...]
     lines: tuple[Line, ...]
     caption: str = ""
     keys: int = 0
 
 
 @dataclass(frozen=True, eq=False)
-class Series:
+class PlotSeries:
     """Points of one group; a NaN breaks a curve. `low` and `high` are the ends of error bars."""
 
     style: Style
@@ -63,7 +63,7 @@ class Panel:
     title: str
     x: Axis
     y: Axis
-    series: tuple[Series, ...]
+    series: tuple[PlotSeries, ...]
 
 
 @dataclass(frozen=True)

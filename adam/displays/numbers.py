@@ -1,18 +1,18 @@
 """Numbers as text, rounded as SAS rounds."""
 
 import math
-from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from adam.analyses.keys import Statistics
 from adam.stats.rounding import round_half_away
-
-Statistics = Mapping[str, float]
 
 ABSENT = "-"
 _MOST_RECORDED = 5  # a value with more decimals than this was computed
+_DIGITS_RECORDED = 9  # and so was one with more digits than this
+_DIGITS_HELD = 12  # beyond these, a float has only noise
 _SMALLEST_P = 0.0001
 
 STATISTIC_LABELS = {
@@ -105,14 +105,42 @@ def places(values: ArrayLike, decimals: int | None) -> Places:
     return Places(recorded, recorded + 1)
 
 
-def listed(values: NDArray[np.float64], decimals: int | None) -> NDArray[np.object_]:
+def listed(
+    values: NDArray[np.float64], decimals: int | None, *, is_recorded: bool = False
+) -> NDArray[np.object_]:
     """Return recorded values in full and computed ones to four digits; nothing for the missing."""
+    distinct, places = np.unique(values, return_inverse=True)
+    numbers = distinct[np.isfinite(distinct)]
     if decimals is None:
-        decimals = recorded_decimals(values)
+        decimals = recorded_decimals(numbers)
     if decimals is None:
-        decimals = significant_decimals(values)
-    rounded = round_half_away(values, decimals).tolist()
-    return np.array([f"{v:.{decimals}f}" if v == v else "" for v in rounded], dtype=object)
+        texts = _each_as_needed(numbers, is_recorded)
+    else:
+        texts = [f"{number:.{decimals}f}" for number in round_half_away(numbers, decimals).tolist()]
+    every = np.full(len(distinct), "", dtype=object)
+    every[np.isfinite(distinct)] = texts
+    return every[places]
+
+
+def _each_as_needed(numbers: NDArray[np.float64], is_recorded: bool) -> list[str]:
+    """Write numbers that share no short number of decimals. None loses its digits to another."""
+    in_full = [
+        np.format_float_positional(number, _DIGITS_HELD, fractional=False, trim="-")
+        for number in numbers.round(_DIGITS_HELD + 3) + 0.0  # adding 0 turns -0 into 0
+    ]
+    is_short = [len(text.replace(".", "").lstrip("-0")) <= _DIGITS_RECORDED for text in in_full]
+    # Among computed values, one that happens to come out short is computed too.
+    is_mostly_recorded = 2 * sum(is_short) >= len(is_short)
+    usual = significant_decimals(numbers)
+    texts = []
+    for number, text, short in zip(numbers.tolist(), in_full, is_short, strict=True):
+        if is_recorded:
+            texts.append(text)
+        elif short and is_mostly_recorded:
+            texts.append(fixed(number, max(usual, len(text.partition(".")[2]))))
+        else:
+            texts.append(fixed(number, max(usual, significant_decimals(number, digits=2))))
+    return texts
 
 
 def described(statistics: Statistics, name: str, precision: Places) -> str:

@@ -24,7 +24,7 @@ class Repeat(Model):
     """Run it only if this earlier analysis passed."""
 
 
-class Selection(Model):
+class DeclaredAnalysis(Model):
     """What every analysis says: which records it reads, and how they are grouped."""
 
     title: str = ""
@@ -40,7 +40,7 @@ class Selection(Model):
     parameters: list[str] = []
     """The PARAMCDs. Default: all that the selected records have."""
     where: Expression | None = None
-    """A condition on the records."""
+    """A condition on the records. What it demands of subjects narrows the population too."""
     analysis_flag: str | None = None
     """The flag that marks the analysed records, or `none`. Default: ANL01FL in findings."""
     by: str | None = None
@@ -57,7 +57,7 @@ class Selection(Model):
         return self
 
 
-class Values(Selection):
+class VariableAnalysis(DeclaredAnalysis):
     """An analysis of one variable, for each parameter and time point in turn."""
 
     variable: str = "AVAL"
@@ -68,7 +68,7 @@ class Values(Selection):
     """The visits or time points. Default: all that the selected records have."""
 
 
-class Comparison(Values):
+class GroupComparison(VariableAnalysis):
     """An analysis that compares groups in pairs."""
 
     compare: list[str] = []
@@ -77,12 +77,16 @@ class Comparison(Values):
     """The confidence level. Default: 0.90 with `limits`, else 0.95."""
     limits: tuple[float, float] | None = None
     """Equivalence: a comparison passes if its interval lies within these limits, ends included."""
+    rounded: bool = True
+    """For a ratio with `limits`: round its interval to two decimals of a percent, as FDA does."""
     better: Literal["higher", "lower"] | None = None
     """Superiority: a comparison passes if the first group is on this side and p < `alpha`."""
     alpha: Probability = 0.05
     """The two-sided significance level."""
     sequential: bool = False
     """Test in order of parameters, time points and comparisons; after a failure none passes."""
+    missing: Literal["exclude", "failure"] = "exclude"
+    """A member without a value is left out, with a warning unless this says so, or is a failure."""
 
     @property
     def confidence(self) -> float:
@@ -93,6 +97,10 @@ class Comparison(Values):
         """Whether groups are compared by their ratio, not their difference."""
         return False
 
+    @property
+    def rounds_interval(self) -> bool:
+        return bool(self.ratios and self.limits and self.rounded)
+
     @model_validator(mode="after")
     def _one_criterion(self) -> Self:
         if "limits" in self.model_fields_set and self.limits and self.better:
@@ -101,17 +109,21 @@ class Comparison(Values):
             raise ValueError("`limits` must be the lower limit and then the upper")
         if self.sequential and not (self.limits or self.better):
             raise ValueError("`sequential` needs a criterion: give `better` or `limits`")
+        if "rounded" in self.model_fields_set and not (self.ratios and self.limits):
+            raise ValueError("`rounded` applies only to a ratio that is held against `limits`")
+        if self.missing == "failure" and not isinstance(self, Proportions):
+            raise ValueError("`missing: failure` applies only to `kind: proportions`")
         return self
 
 
-class Summary(Values):
+class SummaryAnalysis(VariableAnalysis):
     """Descriptive statistics of each group."""
 
     kind: Literal["summary"]
     """The kind of analysis."""
 
 
-class Frequencies(Values):
+class Frequencies(VariableAnalysis):
     """The subjects in each category of a variable, with a test across all groups."""
 
     kind: Literal["frequencies"]
@@ -128,13 +140,11 @@ class Frequencies(Values):
         return self
 
 
-class Proportions(Comparison):
+class Proportions(GroupComparison):
     """The difference between proportions of responders; the variable is 1 or 0, or Y or N."""
 
     kind: Literal["proportions"]
     """The kind of analysis."""
-    missing: Literal["exclude", "failure"] = "exclude"
-    """Whether a subject without a value leaves the denominator or counts as a failure."""
     correction: bool = True
     """Correct the interval, the Z test and the chi-square test for continuity."""
     z: Annotated[float, Field(gt=0)] | None = None
@@ -155,7 +165,7 @@ class Proportions(Comparison):
         return self
 
 
-class Bioequivalence(Comparison):
+class Bioequivalence(GroupComparison):
     """The ratio of two means, and whether its interval lies within the limits."""
 
     kind: Literal["bioequivalence"]
@@ -184,7 +194,7 @@ class Bioequivalence(Comparison):
         return self
 
 
-class LinearModel(Comparison):
+class LinearModel(GroupComparison):
     """A model with the groups as a fixed effect: least-squares means and their differences."""
 
     factors: list[str] = []
@@ -222,7 +232,7 @@ class Mixed(LinearModel):
     """The kind of analysis."""
 
 
-class Paired(Comparison):
+class Paired(GroupComparison):
     """An analysis of the subjects who have a value in both groups of a comparison."""
 
     repeated: Literal["error", "mean"] = "error"
@@ -263,7 +273,7 @@ class PairedRatio(Paired):
         return self
 
 
-class Incidence(Selection):
+class Incidence(DeclaredAnalysis):
     """The share of a population's subjects who have at least one selected record."""
 
     kind: Literal["incidence"]
@@ -277,7 +287,7 @@ class Incidence(Selection):
 
 
 Analysis = Annotated[
-    Summary
+    SummaryAnalysis
     | Frequencies
     | Proportions
     | Bioequivalence

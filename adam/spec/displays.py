@@ -60,7 +60,7 @@ class Stack(Shown):
     """A wider heading, shared with the neighbours that give the same."""
 
 
-Column = Annotated[Stack, BeforeValidator(_spell_out, json_schema_input_type=Stack | str)]
+ListedColumn = Annotated[Stack, BeforeValidator(_spell_out, json_schema_input_type=Stack | str)]
 
 
 class Titled(Model):
@@ -82,7 +82,7 @@ class Selecting(Titled):
     subjects: Expression | None = None
     """A condition on ADSL that narrows the population, and so each group's N."""
     where: Expression | None = None
-    """A condition on the records."""
+    """A condition on the records. What it demands of subjects narrows each group's N too."""
     analysis_flag: str | None = None
     """The flag that marks the records, or `none`. Default: ANL01FL in findings, unless listed."""
     parameters: list[str] = []
@@ -244,7 +244,7 @@ class Listing(Selecting):
     """The kind of display."""
     keys: list[Value] = [Shown(value="USUBJID")]
     """The first columns; they order the lines and are printed where they change."""
-    columns: list[Column] = []
+    columns: list[ListedColumn] = []
     """The other columns."""
     sort: list[Value] = []
     """What orders the lines of one key. Default: the dataset's order."""

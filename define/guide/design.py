@@ -1,13 +1,13 @@
 """Chapters 1 to 3: the standards, the protocol, and what holds across datasets."""
 
 import re
-from collections import Counter
 
 import numpy as np
 import pandas as pd
 
 from adam.expr.wording import listed
 from adam.metadata import Population
+from adam.selection.populations import arms, members_of
 from adam.standards import TERMINOLOGY_VERSION
 from adam.study import Study
 from define import describe
@@ -29,7 +29,6 @@ _ACRONYMS = {
 }
 _TREATMENT = re.compile(r"(ACT)?ARM|TRT(\d\d)?[PA]|TRTSEQ[PA]")
 _PLANNED = re.compile(r"TRT\d\dP")
-_NO_ARM = "No arm"
 _ROOM_FOR_ARMS = 50  # characters across a table's head; longer names go in a key above it
 
 
@@ -81,11 +80,8 @@ def protocol(guide: Outline, study: Study) -> None:
             guide.section("Trial Summary", "The SDTM dataset TS describes the trial as follows.")
             guide.grid(("Parameter", "Value"), rows)
     guide.section("Protocol Design in Relation to ADaM Concepts", _design(study))
-    described = [
-        (name, study.spec.treatments[name].description)
-        for name in study.treatments
-        if name in study.spec.treatments
-    ]
+    declared = zip(study.treatments, study.spec.treatments.values(), strict=False)
+    described = [(name, treatment.description) for name, treatment in declared]
     if any(description for _, description in described):
         guide.grid(("Treatment", "Description"), described)
 
@@ -162,28 +158,23 @@ def _departures(adsl: pd.DataFrame) -> str:
 
 
 def _populations(guide: Outline, study: Study) -> None:
-    adsl = study["ADSL"]
-    variable = next((name for name in ("TRTSEQP", "TRT01P") if name in adsl), None)
-    arms = adsl[variable].to_numpy() if variable else np.full(len(adsl), "")
-    present = set(arms)
-    known = dict.fromkeys([*study.treatments, *sorted(present - {""}), ""])
-    order = [arm for arm in known if arm in present and variable]
+    adsl, planned = study["ADSL"], arms(study)
+    titles = list(planned.names) if planned.variable in adsl else []
 
-    def counts(chosen: np.ndarray) -> list[str]:
-        by_arm = Counter(chosen)
-        return [f"{count:,}" for count in (*(by_arm[arm] for arm in order), len(chosen))]
+    def counts(subjects: np.ndarray) -> list[str]:
+        by_arm = planned.count(subjects) if titles else []
+        return [f"{count:,}" for count in (*by_arm, subjects.sum())]
 
-    rows: list[Row] = [("All subjects in ADSL", *counts(arms))]
+    rows: list[Row] = [("All subjects in ADSL", *counts(members_of(study, None)))]
     for population in study.populations:
         title = Cell(f"{population.name} ({population.flag} = Y)", bold=True)
-        rows.append((title, *counts(arms[adsl[population.flag].to_numpy() == "Y"])))
-        rows += [(title, *counts(arms[chosen])) for title, chosen in _reasons(adsl, population)]
-    head = f"Subjects by {variable}" if variable else "Subjects"
-    titles = [arm or _NO_ARM for arm in order]
+        rows.append((title, *counts(members_of(study, population.flag))))
+        rows += [(title, *counts(chosen)) for title, chosen in _reasons(adsl, population)]
+    head = f"Subjects by {planned.variable}" if titles else "Subjects"
     if len("".join(titles)) > _ROOM_FOR_ARMS:
         guide.prose("\n".join(f"({number}) {title}" for number, title in enumerate(titles, 1)))
         titles = [f"({number})" for number in range(1, len(titles) + 1)]
-    guide.grid((head, *titles, "Total"), rows, len(order) + 1)
+    guide.grid((head, *titles, "Total"), rows, len(titles) + 1)
 
 
 def _reasons(adsl: pd.DataFrame, population: Population) -> list[tuple[Cell, np.ndarray]]:

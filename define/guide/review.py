@@ -13,7 +13,7 @@ from define.files import FileEntry
 from define.guide.outline import Outline
 from define.pdf import Row
 from define.text import counted
-from sdtm_in.messages import SEVERITIES, Finding
+from sdtm_in.messages import EXAMPLES_SHOWN, SEVERITIES, Finding
 
 
 def _software() -> str:
@@ -42,9 +42,10 @@ def conformance(guide: Outline, findings: Sequence[Finding]) -> None:
 
 def _row(finding: Finding) -> Row:
     place = ".".join(filter(None, (finding.dataset, finding.variable)))
-    lines = [sentence(finding.message), *finding.records]
-    if finding.records and finding.count > len(finding.records):
-        lines.append(f"and {finding.count - len(finding.records):,} more")
+    records = finding.records[:EXAMPLES_SHOWN]
+    lines = [sentence(finding.message), *records]
+    if records and finding.count > len(records):
+        lines.append(f"and {finding.count - len(records):,} more")
     lines[1:] = [f"    {line}" for line in lines[1:]]
     if finding.accepted:
         lines.append(f"Sponsor's explanation: {finding.accepted}")
@@ -86,9 +87,12 @@ def _standing(analysis: AnalysisResult, repeats: list[AnalysisResult]) -> str:
     text = f'The analysis "{analysis.name}" of the study file'
     text += f", on {listed(analysis.parameters)}." if analysis.parameters else "."
     if analysis.primary:
-        part = f" for {listed(analysis.primary_part().parameters)}" if analysis.secondary else ""
+        part = f" for {listed(analysis.primary_parameters)}" if analysis.secondary else ""
         text += f" It is primary{part}."
     if repeats:
         populations = [f"{r.population} = Y" if r.population else "all subjects" for r in repeats]
         text += f" It is repeated for {listed(populations)}."
+    for run in (analysis, *repeats):
+        if run.ran:
+            text += f" {run.attendance.in_words(run.population)}"
     return text

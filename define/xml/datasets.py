@@ -4,8 +4,8 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from adam.analyses.results import Check
 from adam.metadata import Dataset, Variable
+from adam.selection.clauses import Check
 from define import describe
 from define.xml.datatypes import count_filled, storage
 from define.xml.elements import Element, element, item_oid, leaf, leaf_id, translated, yes

@@ -2,11 +2,15 @@
 
 from adam.analyses.results import AnalysisResult
 from adam.expr.wording import listed
+from adam.selection.clauses import WhereClause
+from adam.spec.displays import AnalysisTable
 from adam.study import Study
 from define.describe import GUIDE_FILE, primary_analyses
 from define.xml.datasets import group_oid
 from define.xml.elements import Element, document_ref, element, item_oid, translated
 from define.xml.shared import Shared
+
+_INEXACT = "The where clause cannot say all of the condition, and selects some records more."
 
 
 def result_displays(study: Study, shared: Shared) -> Element | None:
@@ -15,7 +19,7 @@ def result_displays(study: Study, shared: Shared) -> Element | None:
         element(
             "arm:ResultDisplay",
             translated(analysis.title),
-            _result(analysis, f"RESULT{number}", shared),
+            *_results(analysis, f"RESULT{number}", shared),
             OID=f"RD.RESULT{number}",
             Name=_display_name(study, analysis),
         )
@@ -28,30 +32,49 @@ def _display_name(study: Study, analysis: AnalysisResult) -> str:
     tables = [
         number
         for number, display in study.spec.displays.items()
-        if display.kind == "analysis"
-        and analysis.name in display.analyses
-        and (not display.parameters or set(display.parameters) & set(analysis.parameters))
+        if isinstance(display, AnalysisTable) and _shows_primary(display, analysis)
     ]
     return f"{listed(tables)} ({analysis.name})" if tables else analysis.name
 
 
-def _result(analysis: AnalysisResult, owner: str, shared: Shared) -> Element:
-    names = list(dict.fromkeys([analysis.dataset, *(c.dataset for c in analysis.selection)]))
+def _shows_primary(table: AnalysisTable, analysis: AnalysisResult) -> bool:
+    """A table of a repeat in another population, or of secondary parameters, does not."""
+    if analysis.name not in table.analyses or table.population not in (None, analysis.population):
+        return False
+    return not table.parameters or not set(table.parameters).isdisjoint(analysis.primary_parameters)
+
+
+def _results(analysis: AnalysisResult, owner: str, shared: Shared) -> list[Element]:
+    """Give a result for each where clause, of which there are several if one cannot be exact."""
+    if len(analysis.clauses) == 1:
+        return [_result(analysis, analysis.clauses[0], owner, shared)]
+    return [
+        _result(analysis, clause, f"{owner}.{number}", shared)
+        for number, clause in enumerate(analysis.clauses, 1)
+    ]
+
+
+def _result(analysis: AnalysisResult, clause: WhereClause, owner: str, shared: Shared) -> Element:
+    names = list(dict.fromkeys([analysis.dataset, *(check.dataset for check in clause.checks)]))
     join = f"{listed(names)} are joined by USUBJID." if len(names) > 1 else ""
-    parameters = f" of {listed(analysis.parameters)}" if analysis.parameters else ""
-    by = f" by {analysis.by}" if analysis.by else ""
-    by_parameter = any(check.variable == "PARAMCD" for check in analysis.selection)
+    description = f"{analysis.title}: {analysis.variable}"
+    if clause.parameters:
+        description += f" of {listed(clause.parameters)}"
+    if clause.timepoint:
+        description += f" at {clause.timepoint}"
+    if analysis.by:
+        description += f" by {analysis.by}"
+    method = f"{analysis.method}\n{_INEXACT}" if clause.surplus else analysis.method
+    by_parameter = any(check.variable == "PARAMCD" for check in clause.checks)
     return element(
         "arm:AnalysisResult",
-        translated(f"{analysis.title}: {analysis.variable}{parameters}{by}"),
+        translated(description),
         element(
             "arm:AnalysisDatasets",
-            *(_dataset(analysis, name, f"{owner}.{name}", shared) for name in names),
+            *(_dataset(analysis, clause, name, f"{owner}.{name}", shared) for name in names),
             def_CommentOID=shared.comment(owner, join),
         ),
-        element(
-            "arm:Documentation", translated(analysis.method), document_ref(GUIDE_FILE, "analyses")
-        ),
+        element("arm:Documentation", translated(method), document_ref(GUIDE_FILE, "analyses")),
         OID=f"AR.{owner}",
         ParameterOID=item_oid(analysis.dataset, "PARAMCD") if by_parameter else None,
         AnalysisReason="SPECIFIED IN SAP",
@@ -59,8 +82,10 @@ def _result(analysis: AnalysisResult, owner: str, shared: Shared) -> Element:
     )
 
 
-def _dataset(analysis: AnalysisResult, name: str, owner: str, shared: Shared) -> Element:
-    checks = [check for check in analysis.selection if check.dataset == name]
+def _dataset(
+    analysis: AnalysisResult, clause: WhereClause, name: str, owner: str, shared: Shared
+) -> Element:
+    checks = [check for check in clause.checks if check.dataset == name]
     variable = element("arm:AnalysisVariable", ItemOID=item_oid(name, analysis.variable))
     return element(
         "arm:AnalysisDataset",

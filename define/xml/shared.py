@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 from adam import standards
-from adam.analyses.results import Check
 from adam.metadata import Codelist, Term, Variable
+from adam.selection.clauses import Check
 from define.describe import is_decoded
 from define.xml.elements import Element, document_ref, element, item_oid, translated, yes
 

@@ -1,21 +1,17 @@
 """The short account with which a build ends."""
 
-from typing import TYPE_CHECKING
-
 from rich.padding import Padding
 from rich.table import Table
 from rich.text import Text
 
+from adam.analyses.results import Verdict
+from adam.selection.populations import arms, members_of
 from adam.study import Study
 from define.text import counted
 from sdtm_in.messages import EXAMPLES_SHOWN
 from submission import layout
 from submission.cli.terminal import describe, plain, show, tally
 from submission.package.build import Package
-from submission.review.arms import planned_arms
-
-if TYPE_CHECKING:
-    from adam.analyses.results import Verdict
 
 VERDICTS = {True: ("met", "bold green"), False: ("not met", "bold red"), None: ("result", "bold")}
 FINDINGS_SHOWN = 10
@@ -28,28 +24,33 @@ def show_account(study: Study, package: Package, datasets_only: bool) -> None:
     if not datasets_only:
         verdicts = study.results.verdicts
         _show_verdicts("Primary analyses", [each for each in verdicts if each.primary])
+        _show_left_out(study)
         _show_verdicts("Other analyses", [each for each in verdicts if not each.primary])
     _show_findings(package, datasets_only)
     show("", *_places(study, package, datasets_only))
 
 
 def _populations(study: Study) -> Table:
-    arms = planned_arms(study)
-    adsl = study["ADSL"]
-    members = {population.name: adsl[population.flag] == "Y" for population in study.populations}
-    members = {"Subjects": adsl["USUBJID"].notna()} | members
+    planned = arms(study)
+    flags = [("Subjects", None), *((each.name, each.flag) for each in study.populations)]
     table = Table(box=None, pad_edge=False)
-    table.add_column(arms.title, overflow="fold")
-    for name in members:
+    table.add_column(planned.title, overflow="fold")
+    for name, _ in flags:
         table.add_column(plain(name), justify="right", overflow="fold")
-    counts = [member.groupby(arms.of_subject, observed=True).sum() for member in members.values()]
-    for arm in arms.of_subject.categories:
-        table.add_row(plain(arm), *(str(count[arm]) for count in counts))
-    table.add_row("Total", *(str(count.sum()) for count in counts), style="bold")
+    counts = [planned.count(members_of(study, flag)) for _, flag in flags]
+    for arm, *row in zip(planned.names, *counts, strict=True):
+        table.add_row(plain(arm), *map(str, row))
+    table.add_row("Total", *(str(sum(column)) for column in counts), style="bold")
     return table
 
 
-def _show_verdicts(heading: str, verdicts: list["Verdict"]) -> None:
+def _show_left_out(study: Study) -> None:
+    for analysis in study.results.analyses:
+        if analysis.primary and analysis.ran and analysis.attendance.left_out:
+            show(plain(f"  {analysis.name}: {analysis.attendance.in_words(analysis.population)}"))
+
+
+def _show_verdicts(heading: str, verdicts: list[Verdict]) -> None:
     if verdicts:
         show("", plain(heading, "bold"))
     for verdict in verdicts[:VERDICTS_SHOWN]:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
 
+import adam.analyses
 from adam.study import Study
 from sdtm_in.messages import Finding, InputError, gravest_first
 from submission.package.messages import settle
@@ -46,6 +47,7 @@ def write(
             write_transport_files(files, staging.folder, created, progress)
             # A full build hears of such text from the conformance checks.
             found = [finding for file in files if file.table for finding in check_ascii(file.table)]
+            found += adam.analyses.check(study)
             findings = settle(study, [*study.findings, *found], complete=False)
         else:
             from submission.package.assembly import assemble  # brings in every document library

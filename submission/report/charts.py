@@ -14,7 +14,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 from PIL import Image
 
-from adam.displays.layout import Axis, Panel, Plot, Series
+from adam.displays.layout import Axis, Panel, Plot, PlotSeries
 from define.pdf.typeset import drawable
 
 _DPI = 150
@@ -95,7 +95,7 @@ def _panel(axes: Axes, panel: Panel, width: float, height: float) -> dict[str, A
     return handles
 
 
-def _series(axes: Axes, series: Series, bars: Sequence[Series]) -> Any:
+def _series(axes: Axes, series: PlotSeries, bars: Sequence[PlotSeries]) -> Any:
     index = series.group % len(_COLOURS)
     x, y, colour, marker = series.x, series.y, _COLOURS[index], _MARKERS[index]
     errors = None

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from itertools import compress, groupby
 from typing import NamedTuple
 
-from adam.displays.layout import Column, Exhibit, Grid, Line, Plot, Remark
+from adam.displays.layout import Exhibit, Grid, GridColumn, Line, Plot, Remark
 from define.pdf.typeset import extent, share, wrap
 
 WIDTH, HEIGHT = 720.0, 470.0  # what a landscape letter page has room for
@@ -37,7 +37,7 @@ class Slice:
     """As much of a table as one page holds."""
 
     caption: str
-    columns: tuple[Column, ...]
+    columns: tuple[GridColumn, ...]
     widths: tuple[float, ...]
     ruled: bool  # cells of several lines need a rule between the rows
     lines: tuple[Line, ...] = ()
@@ -126,7 +126,7 @@ def _needs(grid: Grid) -> list[_Need]:
     return needs
 
 
-def _widths(needs: Sequence[_Need], columns: Sequence[Column]) -> list[float]:
+def _widths(needs: Sequence[_Need], columns: Sequence[GridColumn]) -> list[float]:
     """Give room first to words, then to cells, then to headings, then to make groups alike."""
     least, cells, whole = map(list, zip(*needs, strict=True))
     if sum(cells) > WIDTH:

@@ -7,8 +7,8 @@ from typing import Any, Generic, TypeVar
 import pandas as pd
 
 from adam.metadata import Dataset, Step
+from adam.selection.populations import NO_ARM, Arms, arms, members_of
 from adam.study import Study
-from submission.review.arms import NO_ARM, Arms, actual_arms, planned_arms
 
 Item = TypeVar("Item", bound=Hashable)
 
@@ -51,14 +51,14 @@ def page_content(study: Study) -> str:
             "flag": population.flag,
             "name": population.name,
             "rules": [vars(exclusion) for exclusion in population.exclusions],
-            "member": (adsl[population.flag] == "Y").astype(int).tolist(),
+            "member": members_of(study, population.flag).astype(int).tolist(),
             "code": _packed(adsl, population.code_variable, texts),
             "reason": _packed(adsl, population.reason_variable, texts),
             "explanation": [root[population.flag] for root in roots],
         }
         for population in study.populations
     ]
-    arms = [planned_arms(study), actual_arms(study)]
+    planned, actual = arms(study), arms(study, "Actual")
     content = {
         "subjects": _packed(adsl, "USUBJID", texts),
         "details": {
@@ -66,7 +66,7 @@ def page_content(study: Study) -> str:
             for name, title in SUBJECT_COLUMNS.items()
             if name in adsl
         },
-        "arms": [_arms(each) for each in arms if each is arms[0] or each.variable in adsl],
+        "arms": [_arms(planned), _arms(actual)] if actual.variable in adsl else [_arms(planned)],
         "populations": populations,
         "carried": _carried_rows(study, texts),
         "steps": steps.items(),
@@ -90,10 +90,15 @@ def _explanations(
     return {flag: pack(step) for flag, step in study.explain_populations(usubjid).items()}
 
 
-def _arms(arms: Arms) -> dict[str, Any]:
-    names = arms.of_subject.categories.tolist()
+def _arms(division: Arms) -> dict[str, Any]:
+    names = list(division.names)
     none = names.index(NO_ARM) if NO_ARM in names else None
-    return {"title": arms.title, "names": names, "none": none, "of": arms.of_subject.codes.tolist()}
+    return {
+        "title": division.title,
+        "names": names,
+        "none": none,
+        "of": division.of_subject.tolist(),
+    }
 
 
 def _carried_rows(study: Study, texts: Pool[str]) -> dict[str, list[int]]:

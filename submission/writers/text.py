@@ -1,6 +1,5 @@
 """Text in transport files, which state no encoding and so should be ASCII."""
 
-import copy
 import dataclasses
 import re
 import unicodedata
@@ -36,11 +35,7 @@ def with_replacements(study: Study) -> Study:
     def replace(text: str) -> str:
         return pattern.sub(lambda match: replacements[match[0]], text)
 
-    replaced = copy.copy(study)
-    replaced.datasets = _everywhere(study.datasets, replace)
-    replaced.populations = _everywhere(study.populations, replace)
-    replaced.sdtm = dataclasses.replace(study.sdtm, tables=_everywhere(study.sdtm.tables, replace))
-    return replaced
+    return study.rewritten(lambda contents: _everywhere(contents, replace))
 
 
 def table_with_replacements(table: Table, study: Study) -> Table:

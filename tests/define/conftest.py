@@ -11,8 +11,10 @@ from pypdf import PdfReader
 
 import define
 from adam import standards
-from adam.analyses.results import AnalysisResult, Check, Results
+from adam.analyses.results import AnalysisResult, Results
 from adam.metadata import Codelist, Dataset, Exclusion, Policy, Population, Term, Variable
+from adam.selection.attendance import Attendance
+from adam.selection.clauses import Check, WhereClause
 from adam.spec.package import Guide, Input, Output, StudyInfo
 from sdtm_in.table import Table
 
@@ -123,7 +125,7 @@ def summary():
 
 
 def analyses():
-    selection = (Check("ADEFF", "PARAMCD", "EQ", ("RESP",)), Check("ADSL", "AGE", "GE", ("50",)))
+    checks = (Check("ADEFF", "PARAMCD", "EQ", ("RESP",)), Check("ADSL", "AGE", "GE", ("50",)))
     primary = AnalysisResult(
         name="equivalence",
         kind="proportions",
@@ -134,8 +136,10 @@ def analyses():
         parameters=("RESP",),
         variable="AVAL",
         by="TRT01A",
-        selection=selection,
-        method="The 90% interval with Yates' correction.",
+        attendance=Attendance(4, 3),
+        reads="Reads the ADEFF records.",
+        procedure=("The 90% interval with Yates' correction.",),
+        clauses=(WhereClause(checks, ("RESP",)),),
     )
     return Results((primary, replace(primary, name="other", title="Second look", primary=False)))
 

@@ -11,6 +11,7 @@ from lxml import etree, html
 import define
 from adam.analyses.results import Results
 from adam.metadata import Codelist, Term, Variable
+from adam.spec.displays import AnalysisTable
 from define.xml.datatypes import storage
 from define.xml.model import Condition
 from define.xml.parsing import cdisc_file
@@ -163,7 +164,7 @@ def test_a_dictionary_has_only_the_version_that_was_stated(study, define_xml):
 
 
 def test_results_metadata_describes_the_primary_analysis(study, define_xml):
-    table = SimpleNamespace(kind="analysis", analyses=["equivalence"], parameters=[])
+    table = AnalysisTable(title="T", kind="analysis", analyses=["equivalence"])
     study.spec.displays = {"Table 3": table, "Table 4": SimpleNamespace(kind="counts")}
     path = define_xml()
     assert find(path, "//arm:ResultDisplay/@Name") == ["Table 3 (equivalence)"]

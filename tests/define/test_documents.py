@@ -117,7 +117,7 @@ def test_the_guide_is_filled_from_the_study(guide):
         "This applies to SUMMARY.",
         "no errors, no warnings and no notes",
         "open.sas Opens the files.",
-        "on RESP. It is primary. The 90% interval with Yates' correction.",
+        "It is primary. Subjects selected from PPROTFL: 4, with 3 analysed and 1 left out.",
         "DM Demographics USUBJID 4",
     ):
         assert expected in text

@@ -12,15 +12,15 @@ from pypdf import PdfReader
 
 from adam.displays.layout import (
     Axis,
-    Column,
     Displays,
     Exhibit,
     Grid,
+    GridColumn,
     Line,
     Panel,
     Plot,
+    PlotSeries,
     Remark,
-    Series,
 )
 from submission.report import write_displays
 
@@ -33,12 +33,12 @@ def exhibit(*parts, number="14.1", title="Things", footnotes=("A footnote.",)):
 
 
 def grid(rows, keys=0):
-    columns = tuple(Column(f"Head{i}", align="left") for i in range(len(rows[0])))
+    columns = tuple(GridColumn(f"Head{i}", align="left") for i in range(len(rows[0])))
     return Grid(columns, tuple(Line(tuple(row)) for row in rows), keys=keys)
 
 
 def plot(label="Test"):
-    curve = Series("curve", np.array([0.0, 1, 2]), np.array([1.0, 10, 3]), label)
+    curve = PlotSeries("curve", np.array([0.0, 1, 2]), np.array([1.0, 10, 3]), label)
     return Plot((Panel(label, Axis(label), Axis(label, log=True), (curve,)),))
 
 
@@ -124,7 +124,7 @@ def test_a_table_too_wide_is_cut_in_parts_that_repeat_the_keys(tmp_path):
 
 
 def test_a_crowded_table_breaks_no_word_or_statistic(tmp_path):
-    columns = (Column("Term", align="left"), *[Column("Moderate")] * 9)
+    columns = (GridColumn("Term", align="left"), *[GridColumn("Moderate")] * 9)
     table = Grid(columns, (Line(("word " * 60, *["44 (44.4%)"] * 9)),))
     (page,) = pdf_pages(write(tmp_path, exhibit(table))[-1])
     assert page.count("Moderate") == page.count("44 (44.4%)") == 9
@@ -132,7 +132,7 @@ def test_a_crowded_table_breaks_no_word_or_statistic(tmp_path):
 
 def test_indented_lines_that_go_on_overleaf_say_what_they_are_under(tmp_path):
     lines = (Line(("Reasons", "")), *(Line((f"r{n}", "1"), 1) for n in range(40)))
-    table = Grid((Column("", align="left"), Column("A")), lines)
+    table = Grid((GridColumn("", align="left"), GridColumn("A")), lines)
     assert "Reasons (continued)" in pdf_pages(write(tmp_path, exhibit(table))[-1])[1]
 
 

@@ -14,8 +14,11 @@ analyses:
     title: Surface microhardness recovery at 4 hours, Test against Placebo
     kind: mixed
     primary: true
-    dataset: ADEFF
-    population: ITTFL
+    <<: &as_randomized
+      dataset: ADEFF
+      population: ITTFL
+      by: TRTP
+      missing: exclude  # section 4.4.3: nothing is imputed
     parameters: [SMHR]
     timepoints: [4 HOURS]
     factors: [APERIOD]
@@ -26,8 +29,7 @@ analyses:
     title: Relative erosion resistance at 4 hours, Test against Placebo
     kind: mixed
     requires: primary  # sequential testing
-    dataset: ADEFF
-    population: ITTFL
+    <<: *as_randomized
     parameters: [RER]
     timepoints: [4 HOURS]
     factors: [APERIOD]
@@ -46,8 +48,7 @@ analyses:
   mixed:
     title: Adjusted means and their differences
     kind: mixed
-    dataset: ADEFF
-    population: ITTFL
+    <<: *as_randomized
     parameters: [SMHR, RER, ARR, LOGEFU]
     factors: [APERIOD]
     also: *per_protocol
@@ -55,8 +56,7 @@ analyses:
   geometric:
     title: Adjusted geometric means of fluoride uptake and their ratios
     kind: mixed
-    dataset: ADEFF
-    population: ITTFL
+    <<: *as_randomized
     parameters: [EFU]
     factors: [APERIOD]
     scale: log
@@ -64,8 +64,7 @@ analyses:
   wilcoxon:  # supportive; always run, as only a person can judge the residual plots
     title: Signed-rank tests
     kind: signed_rank
-    dataset: ADEFF
-    population: ITTFL
+    <<: *as_randomized
     parameters: [SMHR, RER, ARR, LOGEFU]
     repeated: mean  # the plan is silent on a product received twice
     also: *per_protocol
@@ -73,8 +72,7 @@ analyses:
   ratio3:  # section 4.4.2.3.3
     title: Subjects with an RER ratio of at least 3
     kind: paired_ratio
-    dataset: ADEFF
-    population: ITTFL
+    <<: *as_randomized
     parameters: [RER]
     compare: [Placebo / Test]
     at_least: 3
@@ -85,8 +83,7 @@ analyses:
   ratio25:
     title: Subjects with an RER ratio of at least 2.5
     kind: paired_ratio
-    dataset: ADEFF
-    population: ITTFL
+    <<: *as_randomized
     parameters: [RER]
     compare: [Placebo / Test]
     at_least: 2.5

@@ -11,6 +11,7 @@ analyses:
     design: crossover
     compare: [Test / Reference]
     limits: [0.80, 1.25]
+    missing: exclude  # a subject whose AUCIFO is not estimable in one period has no ratio of it
 
   concentration:
     title: Estradiol concentrations by time point

@@ -10,6 +10,7 @@ analyses:
     timepoints: [Day 14]
     where: DTYPE in ("", "WC")  # the plan is silent: observed values and treatment failures only
     by: TRT01P
+    missing: exclude
     compare: [Test - Reference]
     limits: [-0.20, 0.20]
 
@@ -22,6 +23,7 @@ analyses:
     parameters: [CURE]
     timepoints: [Day 14]
     by: TRT01P
+    missing: exclude
     compare: [Test - Placebo, Reference - Placebo]
     test: fisher
     better: higher

@@ -6,9 +6,12 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from adam.analyses.keys import Contrast
+from adam.selection.occasions import Occasion
 from sdtm_in.messages import InputError
 
 NAN = math.nan
+END, AGAINST_P = Occasion("X", "End"), Contrast("T", "P", is_ratio=False)
 PROPORTIONS = "a: {kind: proportions, dataset: ADEFF, %s}"
 CROSSOVER = {
     "USUBJID": list("11223344"),
@@ -65,7 +68,7 @@ def test_an_empty_arm_spoils_only_its_own_comparisons(analyse, numbers):
     assert [verdict.passed for verdict in results.verdicts] == [True, None, None]
     assert numbers(results, "P") == {"n": 0, "count": 0}
     assert numbers(results, "T - P") == {}
-    assert results.get("a").why_missing("X", "End", "T - P") == "Not computed: P has no values."
+    assert results.get("a").why_missing(END, AGAINST_P) == "Not computed: P has no values."
 
 
 @pytest.mark.parametrize(("missing", "n"), [("exclude", 1), ("failure", 3)])
@@ -95,7 +98,7 @@ def test_a_stratified_test_of_one_outcome(analyse):
 
 
 def test_a_score_is_not_a_response(analyse):
-    with pytest.raises(InputError, match="S1, X, 2"):
+    with pytest.raises(InputError, match="S1, X, End, 2"):
         analyse(PROPORTIONS % "", {"TRTP": list("TR"), "AVAL": [1, 2]})
 
 
@@ -132,8 +135,8 @@ def test_anova(analyse, numbers):
     assert has(numbers(results, "T"), n=3, lsmean=5, df=3)
     assert has(numbers(results, "T - R"), estimate=-3, se=math.sqrt(4 * (2 / 3 + 1)))
     assert has(numbers(results, "BASE"), ss=16, statistic=4, den_df=3)
-    assert results.get("a").residuals.residual.tolist() == pytest.approx([1, -2, 1] * 2)
-    assert "P has no values" in results.get("a").why_missing("X", "End", "T - P")
+    assert results.get("a").residuals[END].residual.tolist() == pytest.approx([1, -2, 1] * 2)
+    assert "P has no values" in results.get("a").why_missing(END, AGAINST_P)
 
 
 @pytest.mark.parametrize("kind", ["anova", "mixed"])

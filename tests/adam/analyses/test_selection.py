@@ -5,7 +5,8 @@ import math
 import pytest
 from pydantic import ValidationError
 
-from adam.analyses.results import Check
+from adam.selection.clauses import Check
+from adam.selection.occasions import Occasion
 from sdtm_in.messages import InputError
 
 FOUR = {"TRTP": list("TTRR"), "AVAL": [1, 0, 1, 0]}
@@ -28,7 +29,6 @@ FOUR = {"TRTP": list("TTRR"), "AVAL": [1, 0, 1, 0]}
         ("dataset: ADEFF, test: cmh, strata: TRT01", "strata", "TRT01P"),
         ("dataset: ADEFF, requires: a", "requires", "remove"),
         ("dataset: ADEFF, where: AVAL + 1", "where", "comparison"),
-        ("dataset: ADEFF, where: ITTFL == 'Y', missing: failure", "where", "`subjects`"),
         ("dataset: ADEFF, also: [{population: PP}]", "also.0.population", "ITTFL"),
         ("dataset: ADSL, parameters: [X]", "parameters.0", "remove"),
     ],
@@ -56,6 +56,8 @@ def test_every_analysis_reports_its_mistake_at_once(analyse):
         ("kind: proportions, test: cmh", "go together"),
         ("kind: bioequivalence, design: parallel, limits: [80, 125]", "either side of 1"),
         ("kind: anova, better: higher, limits: [-1, 1]", "not both"),
+        ("kind: anova, limits: [-1, 1], rounded: false", "only to a ratio"),
+        ("kind: anova, missing: failure", "only to `kind: proportions`"),
         ("kind: anova, sequential: true", "needs a criterion"),
         ("kind: anova, interactions: [SITEID]", "`factors` too"),
         ("kind: summary, population: ITTFL, also: [{population: ITTFL}]", "different population"),
@@ -113,8 +115,9 @@ def test_an_unknown_condition_is_not_taken_for_false(analyse):
 def test_the_selection_as_checks_and_in_words(analyse):
     where = "AVAL in (0, 1) and AVAL > -1 and (AVAL < 5 or AVAL > 6)"
     settings = f"population: ITTFL, timepoints: [End], subjects: TRT01P != 'P', where: '{where}'"
+    settings += ", primary: true"
     analysis = analyse(f"a: {{kind: summary, dataset: ADEFF, {settings}}}", FOUR).get("a")
-    assert set(analysis.selection) == {
+    assert set(analysis.clauses[0].checks) == {
         Check("ADSL", "ITTFL", "EQ", ("Y",)),
         Check("ADSL", "TRT01P", "NE", ("P",)),
         Check("ADEFF", "ANL01FL", "EQ", ("Y",)),
@@ -138,7 +141,9 @@ def test_a_repeat_runs_only_above_the_threshold(analyse, subjects, runs):
     repeat = results.get("a", "ITTFL")
     assert results.get("a").ran
     assert results.verdicts[0].passed is repeat.ran is bool(repeat.rows) is runs
-    assert repeat.why_missing("X", "End", "T") == ("" if runs else "Not run: rule did not pass.")
+    assert repeat.why_missing(Occasion("X", "End")) == (
+        "" if runs else "Not run: rule did not pass."
+    )
 
 
 @pytest.mark.parametrize(
@@ -156,4 +161,4 @@ def test_sequential_testing_stops_at_the_first_failure(analyse, order, passed):
     )
     assert [verdict.passed for verdict in results.verdicts] == passed
     assert [verdict.parameter for verdict in results.verdicts if verdict.primary] == ["WIN"]
-    assert Check("ADEFF", "PARAMCD", "EQ", ("WIN",)) in results.get("a").primary_part().selection
+    assert Check("ADEFF", "PARAMCD", "EQ", ("WIN",)) in results.get("a").clauses[0].checks

@@ -9,7 +9,7 @@ import yaml
 from pydantic import TypeAdapter
 
 import adam
-from adam.analyses.results import KEYS
+from adam.analyses.keys import KEYS
 from adam.spec.analyses import Analysis
 from adam.templates import init
 from sdtm_in.messages import InputError

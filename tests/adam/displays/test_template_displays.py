@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 import adam.displays
-from adam.analyses.results import KEYS
+from adam.analyses.keys import KEYS
 from adam.displays.layout import Grid
 
 TEMPLATES = ["estradiol", "estradiol-pk", "nepafenac", "dentifrice", "nestorone", "cdisc-pilot"]
@@ -45,7 +45,7 @@ def test_every_number_in_a_table_is_a_result(built, displays, template):
     study, shown = built(template), displays(template)
     results = pd.concat([study.results.frame, shown.results])
     assert not results.duplicated(list(KEYS)).any()
-    assert shown.findings == ()
+    assert [finding for finding in shown.findings if finding.severity != "note"] == []
     for table in (one for one in shown.exhibits if one.category == "Table"):
         names = getattr(study.spec.displays[table.number], "analyses", [table.number])
         values = results["value"][results["analysis"].isin(names)].to_numpy()

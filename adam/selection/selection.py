@@ -1,0 +1,188 @@
+"""The one selection from which every statistic is computed."""
+
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+
+from adam.selection.denominators import Eligibility
+from adam.selection.groups import Grouping
+from adam.selection.levels import Levels
+from adam.selection.occasions import Occasion, Occasions
+from adam.selection.reader import DatasetReader
+from adam.selection.reporter import Place
+from adam.selection.request import ChosenRecords, Request
+from adam.selection.rows import NO_GROUP, NO_PERIOD, Integers, Mask, Rows, repeated
+from adam.selection.timepoints import joined
+from adam.spec.displays import Shown
+
+# Why somebody is left out: the study file says so, a value is missing, or the data are unfit.
+Cause = Literal["stated", "missing", "unfit"]
+
+
+@dataclass(frozen=True, eq=False)
+class LeftOut:
+    """Records or members that do not count in a result."""
+
+    reason: str  # completes "left out ..."
+    cause: Cause
+    rows: Rows
+    occasions: Sequence[str]  # what each row is left out of
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """The records of one occasion, and the members of the population who should have one."""
+
+    occasion: Occasion
+    rows: Rows
+    members: Rows | None  # None if ADSL cannot tell who is in each group
+
+    def absent(self, present: Rows) -> Rows | None:
+        """Return the members of each group who are not among the `present` rows."""
+        if self.members is None:
+            return None
+        return self.members[~np.isin(self.members.membership, present.membership)].distinct()
+
+
+class DataSelection:
+    """The subjects and records of one analysis or display, in their groups and occasions.
+
+    `rows` starts as all the records asked for. An analysis then takes out what it cannot use,
+    each time with the reason.
+    """
+
+    def __init__(self, reader: DatasetReader, request: Request) -> None:
+        self.reader, self.request, self.reporter = reader, request, reader.reporter
+        self.reporter.dataset = reader.name
+        self.chosen = ChosenRecords(reader, request)
+        self.eligibility = Eligibility(self.chosen)
+        self.grouping = Grouping(reader, request.by, request.by_at, self.eligibility.periods)
+        self.by, self.groups = self.grouping.by, self.grouping.names
+        self.members = self.grouping.members
+        rows = self.place(reader, self.chosen.records).distinct()
+        self.rows = rows[(rows.group != NO_GROUP) | rows.unplaced]
+        self.occasions = Occasions(self.chosen, self.rows)
+        self.left_out: list[LeftOut] = []
+        self.counts_absent = False  # whether members without a record count in a result
+        self._classified: dict[tuple[str, str], Levels] = {}
+
+    def place(self, reader: DatasetReader, chosen: Mask) -> Rows:
+        """Put records of any dataset into their groups."""
+        return self.grouping.place(reader, chosen)
+
+    def describe(self) -> str:
+        grouped = f", grouped by {self.by}" if self.by else ""
+        return f"Reads {self.chosen.describe()}{grouped}."
+
+    def denominators(self) -> Rows:
+        """Return the members, for a statistic that counts those without a record too."""
+        if self.members is None:
+            message = f"ADSL does not tell which subjects are in each group of {self.by}."
+            remedy = "Group by TRTP, TRTA or a variable of ADSL."
+            raise self.reporter.error("denominator", message, remedy, self.request.by_at)
+        if not self.counts_absent:
+            self.counts_absent = True
+            self.eligibility.warn_of_hidden_traits()
+        return self.members
+
+    def at_risk_only(self, rows: Rows) -> Rows:
+        """Take a record out of a group in whose denominator its subject is not."""
+        is_member = np.isin(rows.membership, self.denominators().membership)
+        return replace(rows, group=np.where(is_member, rows.group, NO_GROUP))
+
+    def is_parallel(self) -> bool:
+        """Whether no subject is in two groups."""
+        members = self.denominators().distinct()
+        return not repeated(members.subject[members.group != NO_GROUP]).any()
+
+    def keep(self, rows: Mask) -> None:
+        """Narrow the records. A member who is thereby left without one shows as absent."""
+        self.rows = self.rows[rows]
+
+    def keep_groups(self, groups: Collection[int]) -> None:
+        """Take the other groups out of the analysis altogether."""
+        wanted = [*groups, NO_GROUP]
+        self.keep(np.isin(self.rows.group, wanted))
+        if self.members is not None:
+            others = self.members.subject[~np.isin(self.members.group, wanted)]
+            is_other = (self.members.group == NO_GROUP) & np.isin(self.members.subject, others)
+            self.members = self.members[np.isin(self.members.group, wanted) & ~is_other]
+
+    def leave_out(self, rows: Mask, reason: str, cause: Cause = "unfit") -> None:
+        if rows.any():
+            lost = self.rows[rows]
+            self.left_out.append(LeftOut(reason, cause, lost, self._occasion_names(lost)))
+            self.keep(~rows)
+
+    def occasion_of(self, rows: Rows) -> Integers:
+        return self.occasions.of_record[rows.record]
+
+    def repeats(self, *within: Integers) -> Mask:
+        """Return the rows of subjects who have two for one occasion and these codes."""
+        return repeated(self.rows.subject, self.occasion_of(self.rows), *within)
+
+    def samples(self) -> Iterator[Sample]:
+        """Yield each occasion in order, with its records as they now stand."""
+        parts = dict(self.rows.split(self.occasion_of(self.rows)))
+        nothing = Rows.joined([])
+        for place, occasion in self.occasions.among(self.rows):
+            rows = parts.get(place, nothing)
+            yield Sample(occasion, rows, self._expected(occasion, rows))
+
+    def categories(self, shown: Shown, at: Place, occasion: Occasion) -> Levels:
+        """Return a value as categories, in the order of the occasion's parameter."""
+        variable = self.reader.about(shown.value.strip())
+        own = dict(variable.by_parameter).get(occasion.parameter) if variable else None
+        has_own_order = (own and own.codelist) or shown.value.strip() == "AVALC"
+        parameter = occasion.parameter if has_own_order else ""
+        key = (repr(shown), parameter)
+        if key not in self._classified:
+            decoded = self.reporter.is_display
+            self._classified[key] = self.reader.classified(shown, at, parameter, decoded=decoded)
+        return self._classified[key]
+
+    def name_rows(self, rows: Rows, *more: np.ndarray) -> list[str]:
+        """Name each row by its subject, its occasion and any further texts, once."""
+        subjects = self.reader.subjects.levels("USUBJID").text(rows.subject)
+        named = zip(subjects, self._occasion_names(rows), *more, strict=True)
+        return list(dict.fromkeys(map(joined, named)))
+
+    def _occasion_names(self, rows: Rows) -> list[str]:
+        return [str(self.occasions.all[place]) for place in self.occasion_of(rows)]
+
+    def _expected(self, occasion: Occasion, rows: Rows) -> Rows | None:
+        members = self.members
+        if members is None:
+            return None
+        periods = self._periods_of_visits.get(occasion.time)
+        if periods and NO_PERIOD not in periods and len(self.eligibility.periods) > 2:
+            members = members[np.isin(members.period, list(periods))]
+        if (others := self._other_subgroups.get(occasion.parameter)) is not None:
+            outside = np.setdiff1d(others.membership, rows.membership)
+            members = members[~np.isin(members.membership, outside)]
+        return members
+
+    @cached_property
+    def _periods_of_visits(self) -> dict[str, set[int]]:
+        """A visit that belongs to one period is not missing in the others."""
+        time, found = self.chosen.timepoints, dict[str, set[int]]()
+        if "AVISIT" in time.variables and "APERIOD" in self.reader:
+            width = self.reader.period.max(initial=0) + 1
+            for pair in np.unique(self.occasions.of_record * width + self.reader.period).tolist():
+                place, period = divmod(pair, int(width))
+                found.setdefault(self.occasions.all[place].time, set()).add(period)
+        return found
+
+    @cached_property
+    def _other_subgroups(self) -> dict[str, Rows]:
+        """By parameter, the records of subjects whom `where` rejects for their baseline."""
+        if not self.request.by_occasion or not self.request.where:
+            return {}
+        rows = self.place(self.reader, self.eligibility.ruled_out())
+        if "PARAMCD" not in self.reader:
+            return {"": rows}
+        levels = self.reader.levels("PARAMCD")
+        return {levels.name(code): part for code, part in rows.split(levels.codes[rows.record])}
