@@ -1,10 +1,35 @@
 """The parts of the study file that describe the study, its input and its package."""
 
-from typing import Literal
+import re
+from typing import Annotated, Any, Literal
 
-from pydantic import Field
+from pydantic import AfterValidator, BeforeValidator, Field
 
 from adam.spec.base import Expression, Model
+
+
+def _check_release(version: str) -> str:
+    if version and not re.fullmatch(r"\d{4}-\d\d-\d\d", version):
+        raise ValueError(f"{version} is no release. Write its date as YYYY-MM-DD.")
+    return version
+
+
+class TerminologyFile(Model):
+    """A release of CDISC's terminology. A path alone is short for `{file: PATH}`."""
+
+    file: str
+    """NCI's tab-separated text file, relative to the study file."""
+    version: Annotated[str, AfterValidator(_check_release)] = ""
+    """The release's date, which the file does not hold. Default: the date in the file's name."""
+
+
+def _as_file(given: Any) -> Any:
+    return {"file": given} if isinstance(given, str) else given
+
+
+NamedRelease = Annotated[
+    TerminologyFile, BeforeValidator(_as_file, json_schema_input_type=TerminologyFile | str)
+]
 
 
 class StudyInfo(Model):
@@ -20,6 +45,8 @@ class StudyInfo(Model):
     """The date that is study day 1. There is no day 0."""
     dictionaries: dict[str, str] = {}
     """The version of each coding dictionary: `MedDRA` and `WHODrug`."""
+    terminology: list[NamedRelease] = []
+    """NCI's SDTM terminology, its ADaM terminology, or both. Default: the built-in codelists."""
 
 
 class Input(Model):
@@ -34,7 +61,7 @@ class Input(Model):
     date_order: Literal["dmy", "mdy"] | None = None
     """How to read a date such as 03/04/2016."""
     decimal: Literal[".", ","] | None = None
-    """The decimal mark in text files, where a number such as 1,250 leaves it open."""
+    """The decimal mark in text files, where a file leaves it open whether 1,250 is 1250."""
 
 
 class Output(Model):

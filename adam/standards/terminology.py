@@ -39,6 +39,11 @@ def codelist(variable_name: str) -> Codelist | None:
     return None
 
 
+def with_code(nci: str) -> Codelist | None:
+    """Return the codelist that has this NCI code."""
+    return next((terms for terms, _ in _codelists().values() if terms.nci == nci), None)
+
+
 def yes_no() -> Codelist:
     """Return the codelist of flags: the N and Y of CDISC's NY."""
     full = _codelists()["NY"][0]

@@ -2,8 +2,7 @@
 
 from collections.abc import Sequence
 
-from adam import standards
-from adam.metadata import Codelist, Term, Variable
+from adam.metadata import Codelist, Variable
 from adam.selection.clauses import Check
 from define.describe import is_decoded
 from define.xml.elements import Element, document_ref, element, item_oid, translated, yes
@@ -69,7 +68,7 @@ class Shared:
             unversioned = codelist.dictionary and not codelist.version
             self.codelists[key] = element(
                 "CodeList",
-                *_items(codelist, variable.name),
+                *_items(codelist),
                 _nci_alias(codelist.nci),
                 OID=f"CL.{owner}",
                 Name=self._unique_name(codelist.name, owner),
@@ -97,7 +96,7 @@ def _range_check(check: Check) -> Element:
     )
 
 
-def _items(codelist: Codelist, variable: str) -> list[Element]:
+def _items(codelist: Codelist) -> list[Element]:
     if codelist.dictionary:
         return [
             element("ExternalCodeList", Dictionary=codelist.dictionary, Version=codelist.version)
@@ -110,20 +109,10 @@ def _items(codelist: Codelist, variable: str) -> list[Element]:
             _nci_alias(term.nci),
             CodedValue=term.code,
             OrderNumber=order,
-            def_ExtendedValue=yes(_extends(codelist, term, variable)),
+            def_ExtendedValue=yes(codelist.extensible and bool(codelist.standard) and not term.nci),
         )
         for order, term in enumerate((term for term in codelist.terms if term.code), 1)
     ]
-
-
-def _extends(codelist: Codelist, term: Term, variable: str) -> bool:
-    """Whether the term is the sponsor's; one of CDISC's may merely lack its NCI code here."""
-    if term.nci or not (codelist.standard and codelist.extensible):
-        return False
-    published = standards.codelist(variable)
-    if published is None:
-        return standards.pk_parameter(term.code) is None
-    return all(term.code != known.code for known in published.terms)
 
 
 def _nci_alias(code: str) -> Element | None:

@@ -1,17 +1,15 @@
 """Writing define.xml 2.1."""
 
 import shutil
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from datetime import datetime
 from pathlib import Path
 
 from lxml import etree
 
-from adam.metadata import Dataset
-from adam.standards import TERMINOLOGY_VERSION
 from adam.study import Study
 from define import describe
-from define.terms import with_terms_in_use
+from define.terms import terminology_versions, with_terms_in_use
 from define.xml.datasets import Datasets, guide_oid
 from define.xml.elements import Element, document_ref, element, leaf
 from define.xml.parsing import STYLESHEET, cdisc_file, schema_errors
@@ -74,7 +72,7 @@ def _metadata(study: Study, widths: describe.Widths) -> Element:
     results = result_displays(study, shared)
     return element(
         "MetaDataVersion",
-        element("def:Standards", *_standards(describe.adam_datasets(study), shared)),
+        element("def:Standards", *_standards(study, shared)),
         element("def:SupplementalDoc", *map(document_ref, _DOCUMENTS)),
         *datasets.value_lists,
         *shared.where_clauses.values(),
@@ -91,8 +89,8 @@ def _metadata(study: Study, widths: describe.Widths) -> Element:
     )
 
 
-def _standards(datasets: Sequence[Dataset], shared: Shared) -> Iterator[Element]:
-    for guide in dict.fromkeys(map(describe.implementation_guide, datasets)):
+def _standards(study: Study, shared: Shared) -> Iterator[Element]:
+    for guide in dict.fromkeys(map(describe.implementation_guide, describe.adam_datasets(study))):
         yield element(
             "def:Standard",
             OID=guide_oid(guide),
@@ -108,7 +106,7 @@ def _standards(datasets: Sequence[Dataset], shared: Shared) -> Iterator[Element]
             Name="CDISC/NCI",
             Type="CT",
             PublishingSet=publishing_set,
-            Version=TERMINOLOGY_VERSION,
+            Version=terminology_versions(study)[publishing_set],
             Status="Final",
         )
 

@@ -12,6 +12,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from adam.standards import name_pattern
+from adam.standards.in_force import Terminology
 from sdtm_in.columns import as_text, distinct, mask
 from sdtm_in.messages import EXAMPLES_SHOWN, Finding
 from sdtm_in.standard import variable as sdtm_variable
@@ -264,6 +265,7 @@ class AdamData(Data):
     current_guide: bool  # define.xml cites the ADaMIG whose labels we hold
     adsl: Data | None  # None for ADSL itself
     sdtm: Callable[[str], Data | None]
+    terminology: Terminology
 
     @cached_property
     def subjects(self) -> np.ndarray | None:

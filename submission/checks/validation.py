@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from adam.spec.package import Acceptance
+from adam.standards.in_force import Terminology
 from define import read_define
 from define.xml.model import Define, DefinedDataset
 from sdtm_in.messages import SEVERITIES, Finding, InputError
@@ -19,6 +20,7 @@ from submission.checks.rules import (
     ADAM_RULES,
     define_data,
     define_file,
+    define_terms,
     files,
     manifest,
     rejection,
@@ -34,13 +36,16 @@ _CLASSES: dict[str, Structure] = {
 _SUBCLASSES = {"ADAE": "ADVERSE EVENT", "ADNCA": "NON-COMPARTMENTAL ANALYSIS"}
 
 
-def run(folder: Path | str, accept: Sequence[Acceptance]) -> list[Finding]:
+def run(
+    folder: Path | str, accept: Sequence[Acceptance], releases: Sequence[Path | str]
+) -> list[Finding]:
     target = Path(os.path.abspath(folder))  # noqa: PTH100 (a link keeps its own name)
     studies = find_studies(target) if target.exists() else []
     if not any(study.shelves for study in studies):
         problem = "There are no datasets here." if target.exists() else "There is no such folder."
         remedy = "Name a package's folder, or a folder of .xpt files."
         raise InputError(Finding("nothing-to-validate", "error", problem, remedy, str(folder)))
+    terminology = Terminology(map(Path, releases))
     base = target if target.is_dir() else target.parent
     packages = dict.fromkeys(study.package for study in studies)
     found = []
@@ -49,14 +54,15 @@ def run(folder: Path | str, accept: Sequence[Acceptance]) -> list[Finding]:
         within = list(record.check())
         for study in studies:
             if study.package == package:
-                within += _Validation(study, base).run(record.study)
+                within += _Validation(study, base, terminology).run(record.study)
         found += acceptance.mark(within, record.accepted)
     found.sort(key=lambda each: SEVERITIES.index(each.severity))
     return acceptance.accept(found, accept)
 
 
 class _Validation:
-    def __init__(self, study: StudyFolder, base: Path) -> None:
+    def __init__(self, study: StudyFolder, base: Path, terminology: Terminology) -> None:
+        self._terminology = terminology
         self._study = study
         self._base = base
         self._kept: dict[Path, Data | Unreadable] = {}
@@ -95,6 +101,7 @@ class _Validation:
                 yield graded(finding("define-unreadable", error.findings[0].message, file=file))
             if define and not self._study.only:
                 yield from map(graded, define_file.check(define, shelf, file, self._study.packaged))
+                yield from map(graded, define_terms.check(define, file, self._terminology))
         for name, path in shelf.files.items():
             if self._study.only not in (None, path):
                 continue
@@ -126,6 +133,7 @@ class _Validation:
             current_guide=define is not None and "ADaMIG 1.3" in define.standards,
             adsl=None if data.name == "ADSL" else self._reference(shelf.files.get("ADSL")),
             sdtm=self._sdtm,
+            terminology=self._terminology,
         )
 
     def _sdtm(self, domain: str) -> Data | None:

@@ -101,6 +101,14 @@ def _explain(parser: ArgumentParser) -> None:
 def _validate(parser: ArgumentParser) -> None:
     parser.add_argument("folder", type=Path, metavar="DIR", help="the folder to check")
     parser.add_argument("--csv", type=Path, metavar="FILE", help="also write the findings here")
+    parser.add_argument(
+        "--terminology",
+        type=Path,
+        action="append",
+        default=[],
+        metavar="FILE",
+        help="go by this SDTM or ADaM terminology text file of NCI's; may be given twice",
+    )
 
 
 def _compare(parser: ArgumentParser) -> None:

@@ -70,13 +70,13 @@ def explain(
     return 0
 
 
-def validate(folder: Path, csv: Path | None) -> int:
+def validate(folder: Path, csv: Path | None, terminology: list[Path]) -> int:
     from submission import checks
     from submission.writers.spreadsheet import FINDING_COLUMNS, check_report_path, write_findings
 
     check_report_path(csv, FINDING_COLUMNS)
     with progress("Checking"):
-        findings = gravest_first(checks.validate(folder))
+        findings = gravest_first(checks.validate(folder, terminology=terminology))
     if csv:
         write_findings(csv, findings)
     show_findings(findings)

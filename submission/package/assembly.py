@@ -9,6 +9,7 @@ import pandas as pd
 
 import adam.displays
 from adam.study import Study
+from define.terms import terminology_files
 from sdtm_in.messages import Finding
 from submission import checks, layout
 from submission.layout import Entry
@@ -63,7 +64,8 @@ def assemble(
         manifest.add(entries)
         manifest.write(kept=())
         staging.keep_added_files(below="m5/")
-        checked = tasks.enter_context(in_background(lambda: checks.validate(folder)))
+        releases = terminology_files(study)
+        checked = tasks.enter_context(in_background(lambda: checks.validate(folder, (), releases)))
 
         progress("Writing the tables, listings and figures")
         displays, derived = laid_out()

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import adam.analyses
 from adam.study import Study
+from define.terms import terminology_files, terminology_versions
 from sdtm_in.messages import Finding, InputError, gravest_first
 from submission.package.messages import settle
 from submission.publish import staged
@@ -41,7 +42,9 @@ def write(
     of each activity as it starts. After an InputError the earlier package is as it was.
     """
     created = _creation_time()
-    with staged(Path(out), study.sdtm.folder, [*study.spec_files, *study.hook_files]) as staging:
+    terminology_versions(study)  # refuses an unusable file before any work is done
+    inputs = [*study.spec_files, *study.hook_files, *terminology_files(study)]
+    with staged(Path(out), study.sdtm.folder, inputs) as staging:
         if datasets_only:
             files = analysis_files(with_replacements(study))
             write_transport_files(files, staging.folder, created, progress)

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from adam.study import Study
+from define.terms import terminology_files
 from submission.layout import MANIFEST, Entry
 from submission.writers.software import versions
 from submission.writers.sponsor_documents import user_documents
@@ -74,6 +75,7 @@ def _inputs(study: Study) -> list[dict[str, Any]]:
     home = study.spec_files[0].parent
     named = [(_seen_from(home, path), path) for path in study.spec_files]
     named += [(f"hooks/{path.name}", path) for path in study.hook_files]
+    named += [(f"terminology/{path.name}", path) for path in terminology_files(study)]
     sdtm = sorted({*study.sdtm.files, *user_documents(study).values()}, key=lambda path: path.name)
     named += [(f"sdtm/{path.relative_to(study.sdtm.folder).as_posix()}", path) for path in sdtm]
     return [

@@ -2,7 +2,6 @@
 
 from functools import partial
 
-from adam import standards
 from define import schema_errors
 from define.xml.model import Define, DefinedDataset, DefinedVariable
 from submission.checks.catalog import finding
@@ -73,25 +72,9 @@ def _variables(dataset: DefinedDataset, file: str, version: str) -> Findings:
         if (size := len(variable.label.encode())) > MOST_LABEL_BYTES:
             message = f"The label {variable.label!a} has {size} bytes."
             yield report("label-length", message, variable=variable.name)
-        if wrong := _wrong_codes(variable):
-            message = "NCI codes are not CDISC's."
-            yield report("define-nci-code", message, variable=variable.name, records=wrong)
 
 
 def _explained(variable: DefinedVariable) -> bool:
     if variable.origin and (variable.origin != "Derived" or variable.method):
         return True
     return bool(variable.values) and all(map(_explained, variable.values))
-
-
-def _wrong_codes(variable: DefinedVariable) -> list[str]:
-    declared = variable.codelist
-    published = standards.codelist(variable.name) or standards.yes_no()
-    if declared is None or declared.nci != published.nci:
-        return []
-    codes = {term.code: term.nci for term in published.terms if term.nci}
-    return [
-        f"{term.code} has {term.nci}, not {codes[term.code]}"
-        for term in declared.terms
-        if term.nci and term.nci != codes.get(term.code, term.nci)
-    ]

@@ -1,6 +1,7 @@
 """Names, labels, types and terminology that the ADaM standard fixes."""
 
 from adam import standards
+from adam.standards.in_force import best_fit
 from submission.checks.data import AdamData, Data, Findings
 
 NCA = "NON-COMPARTMENTAL ANALYSIS"
@@ -82,9 +83,10 @@ def identifiers(data: AdamData) -> Findings:
 
 def terminology(data: AdamData) -> Findings:
     for name in data.names:
-        codelist = standards.codelist(name)
-        if codelist is None or not data.is_text(name) or data.from_adsl(name):
+        choices = data.terminology.choices(name)
+        if not choices or not data.is_text(name) or data.from_adsl(name):
             continue
+        codelist = best_fit(choices, set(data[name].unique()))
         foreign = data.filled(name) & ~data.holds(name, *(term.code for term in codelist.terms))
         if not foreign.any():
             continue

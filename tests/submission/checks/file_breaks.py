@@ -125,6 +125,9 @@ FILE_BREAKS = {
     "- warning define-link": remove(f"{ADAM}/define.xsl"),
     "- warning define-origin": edit(DEFINE, b'Type="Assigned"', b'Type="Derived"'),
     "- error define-nci-code SEX": edit(DEFINE, b"C16576", b"C20197"),
+    "- warning define-term-uncoded SEX": edit(
+        DEFINE, b'"nci:ExtCodeID" Name="C20197"', b'"x" Name="x"'
+    ),
     "- warning dictionary-version": dictionary,
     "- error define-missing": remove(DEFINE),
     "- warning sdtm-define-missing": remove(f"{SDTM}/define.xml"),

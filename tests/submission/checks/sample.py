@@ -134,7 +134,8 @@ VALUE_LEVEL = """<def:ValueListDef OID="VL"><ItemRef ItemOID="PH" OrderNumber="1
 PH = '<ItemDef OID="PH" Name="AVAL" DataType="float"><def:Origin Type="Assigned"/></ItemDef>'
 SEX = """<CodeList OID="SEX" Name="Sex" DataType="text">
 <EnumeratedItem CodedValue="F"><Alias Context="nci:ExtCodeID" Name="C16576"/></EnumeratedItem>
-<EnumeratedItem CodedValue="M"/><Alias Context="nci:ExtCodeID" Name="C66731"/></CodeList>"""
+<EnumeratedItem CodedValue="M"><Alias Context="nci:ExtCodeID" Name="C20197"/></EnumeratedItem>
+<Alias Context="nci:ExtCodeID" Name="C66731"/></CodeList>"""
 
 
 def _description(text):
