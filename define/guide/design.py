@@ -8,12 +8,11 @@ import pandas as pd
 from adam.expr.wording import listed
 from adam.metadata import Population
 from adam.selection.populations import arms, members_of
-from adam.standards import TERMINOLOGY_VERSION
 from adam.study import Study
 from define import describe
 from define.guide.outline import Outline
 from define.pdf import Cell, Row
-from define.terms import with_terms_in_use
+from define.terms import terminology_versions, with_terms_in_use
 from define.text import counted
 
 _ACRONYMS = {
@@ -61,8 +60,9 @@ def _inventory(study: Study) -> list[Row]:
     rows.append(("Define-XML", describe.DEFINE_VERSION))
     if describe.primary_analyses(study):
         rows.append(("Analysis Results Metadata", "1.0"))
+    versions = terminology_versions(study)
     rows += [
-        (f"CDISC {codelist.standard} controlled terminology", TERMINOLOGY_VERSION)
+        (f"CDISC {codelist.standard} controlled terminology", versions[codelist.standard])
         for codelist in codelists
         if codelist.standard
     ]
