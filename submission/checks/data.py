@@ -262,7 +262,7 @@ class AdamData(Data):
     structure: Structure
     subclass: str
     packaged: bool
-    current_guide: bool  # define.xml cites the ADaMIG whose labels we hold
+    guide: str  # the version of the ADaMIG that define.xml cites, if any
     adsl: Data | None  # None for ADSL itself
     sdtm: Callable[[str], Data | None]
     terminology: Terminology
@@ -271,6 +271,10 @@ class AdamData(Data):
     def subjects(self) -> np.ndarray | None:
         """Each record's position in ADSL, or -1."""
         return None if self.adsl is None else self.positions_in(self.adsl, "USUBJID")
+
+    def may_follow(self, version: str) -> bool:
+        """Say whether the rules that came with this version of the ADaMIG apply."""
+        return not self.guide or self.guide >= version
 
     def from_adsl(self, name: str) -> bool:
         """Say whether this is a copy, whose faults are reported once, for ADSL."""

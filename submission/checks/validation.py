@@ -11,7 +11,7 @@ from define import read_define
 from define.xml.model import Define, DefinedDataset
 from sdtm_in.messages import SEVERITIES, Finding, InputError
 from sdtm_in.standard import dataset_label
-from submission.checks import acceptance
+from submission.checks import acceptance, guides
 from submission.checks.catalog import finding
 from submission.checks.data import AdamData, Data, Findings, Structure, stacked
 from submission.checks.folders import Shelf, StudyFolder, find_studies
@@ -33,7 +33,7 @@ _CLASSES: dict[str, Structure] = {
     "OCCURRENCE DATA STRUCTURE": "OCCDS",
     "ADAM OTHER": "OTHER",
 }
-_SUBCLASSES = {"ADAE": "ADVERSE EVENT", "ADNCA": "NON-COMPARTMENTAL ANALYSIS"}
+_SUBCLASSES = {"ADAE": guides.EVENTS, "ADNCA": guides.NCA}
 
 
 def run(
@@ -130,7 +130,7 @@ class _Validation:
             structure=_structure(data, defined),
             subclass=(defined and defined.subclass) or _SUBCLASSES.get(data.name, ""),
             packaged=self._study.packaged,
-            current_guide=define is not None and "ADaMIG 1.3" in define.standards,
+            guide=guides.cited_version(define),
             adsl=None if data.name == "ADSL" else self._reference(shelf.files.get("ADSL")),
             sdtm=self._sdtm,
             terminology=self._terminology,

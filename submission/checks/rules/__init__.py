@@ -6,6 +6,7 @@ from submission.checks.rules import (
     occurrences,
     pairs,
     parameters,
+    relations,
     standard,
     subjects,
     timing,
@@ -24,6 +25,7 @@ ADAM_RULES = tuple(
         parameters,
         baseline,
         occurrences,
+        relations,
     )
     for rule in module.RULES
 )

@@ -7,7 +7,7 @@ import numpy as np
 from submission.checks.data import AdamData, Findings, differ
 
 _GROUP = ("USUBJID", "PARAMCD", "BASETYPE")
-_TOLERANCE = 1e-8  # of the inputs' size: room for arithmetic, none for rounding
+TOLERANCE = 1e-8  # of the inputs' size: room for arithmetic, none for rounding
 
 
 def baselines(data: AdamData) -> Findings:
@@ -67,7 +67,7 @@ def changes(data: AdamData) -> Findings:
     if not data.is_numeric(*inputs):
         return
     value, base = data["AVAL"], data["BASE"]
-    slack = _TOLERANCE * np.maximum(value.abs(), base.abs())
+    slack = TOLERANCE * np.maximum(value.abs(), base.abs())
     if data.is_numeric("CHG"):
         wrong = (data["CHG"] - (value - base)).abs() > slack
         yield from data.flag("change", wrong, "Values are not AVAL - BASE.", "CHG", *inputs)
@@ -80,4 +80,21 @@ def changes(data: AdamData) -> Findings:
         yield from data.flag("percent-change", wrong, message, "PCHG", *inputs)
 
 
-RULES = (baselines, baseline_types, changes)
+def reverse_changes(data: AdamData) -> Findings:
+    inputs = ("AVAL", "BASE")
+    if data.structure != "BDS" or not data.may_follow("1.2") or not data.is_numeric(*inputs):
+        return
+    value, base = data["AVAL"], data["BASE"]
+    slack = TOLERANCE * np.maximum(value.abs(), base.abs())
+    if data.is_numeric("BCHG"):
+        wrong = (data["BCHG"] - (base - value)).abs() > slack
+        yield from data.flag(
+            "reverse-change", wrong, "Values are not BASE - AVAL.", "BCHG", *inputs
+        )
+    if data.is_numeric("PBCHG"):
+        wrong = (value != 0) & ((data["PBCHG"] / 100 * value - (base - value)).abs() > slack)
+        message = "Values are not 100 (BASE - AVAL) / AVAL."
+        yield from data.flag("reverse-change", wrong, message, "PBCHG", *inputs)
+
+
+RULES = (baselines, baseline_types, changes, reverse_changes)

@@ -1,4 +1,4 @@
-"""Flags and their numeric twins."""
+"""Flags and their numeric counterparts."""
 
 import re
 

@@ -1,4 +1,4 @@
-"""A variable and its numbered or named twin, such as AVISIT and AVISITN."""
+"""A variable and its numbered or named counterpart, such as AVISIT and AVISITN."""
 
 import re
 from collections.abc import Iterator
@@ -38,7 +38,8 @@ def one_to_one(
     wrong = data.varies(second, [*within, first], both) | data.varies(
         first, [*within, second], both
     )
-    message = f"{first} and {second} are not one-to-one{' within a parameter' * len(within)}."
+    scope = " within a parameter" if within else ""
+    message = f"{first} and {second} are not one-to-one{scope}."
     yield from data.flag(code, wrong, message, first, second, mild=mild)
 
 

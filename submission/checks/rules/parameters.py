@@ -1,4 +1,4 @@
-"""Parameters, analysis values, criteria, and variables that need others beside them."""
+"""Parameters, analysis values, criteria, shifts and censoring."""
 
 import numpy as np
 
@@ -11,15 +11,17 @@ _CATEGORISED = {
     "CHGCATy": ("CHG",),
     "PCHGCATy": ("PCHG",),
 }
-# The code, the variable, and what it needs: one of the names in each further entry.
-_NEEDS = (
-    ("relative-time-unit", "ARELTM", "ARELTMU"),
-    ("relative-time-unit", "ARELTMU", "ARELTM"),
-    ("window-difference", "AWTDIFF", "AWTARGET", "ADY ARELTM"),
-    ("time-difference-inputs", "TMPCTDF", "ARRLT", "NRRLT"),
-    ("dose-difference-inputs", "DOSPCTDF", "DOSEP", "DOSEA"),
-)
-_UNITS = (("relative-time-unit", "ARELTM", "ARELTMU"), ("duration-unit", "ADURN", "ADURU"))
+# A shift is from the first of such a pair to the second.
+_SHIFTS = {
+    "BASE": "AVAL",
+    "BASEC": "AVALC",
+    "BASECATy": "AVALCATy",
+    "BNRIND": "ANRIND",
+    "ByIND": "AyIND",
+    "BTOXGR": "ATOXGR",
+    "BTOXGRL": "ATOXGRL",
+    "BTOXGRH": "ATOXGRH",
+}
 
 
 def parameters(data: AdamData) -> Findings:
@@ -68,14 +70,23 @@ def criteria(data: AdamData) -> Findings:
             yield from data.flag("criterion-varies", wrong, "A parameter has several texts.", text)
 
 
-def companions(data: AdamData) -> Findings:
-    for code, name, *needs in _NEEDS:
-        for need in needs if data.has(name) else ():
-            if not data.named(need):
-                yield data.finding(code, f"There is no {' or '.join(need.split())}.", name)
-    for code, name, unit in _UNITS:
-        bare = data.filled(name) & ~data.filled(unit)
-        yield from data.flag(code, bare, f"Values have no unit in {unit}.", name, unit)
+def shifts(data: AdamData) -> Findings:
+    if data.structure != "BDS" or not data.may_follow("1.2"):
+        return
+    paired = any(
+        data.has(after.replace("y", match.groupdict().get("y", "")))
+        for before, after in _SHIFTS.items()
+        for match in data.matching(before)
+    )
+    for name in () if paired else data.named("SHIFTy"):
+        message = "No baseline variable is in the dataset with its analysis variable."
+        yield data.finding("shift-inputs", message, name)
 
 
-RULES = (parameters, values, criteria, companions)
+def censoring(data: AdamData) -> Findings:
+    if data.structure == "BDS" and data.is_numeric("CNSR"):
+        wrong = (data["CNSR"] < 0) | (data["CNSR"] % 1 > 0)
+        yield from data.flag("censor-value", wrong, "Values are not 0, 1, 2 and so on.", "CNSR")
+
+
+RULES = (parameters, values, criteria, shifts, censoring)

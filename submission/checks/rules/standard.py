@@ -2,19 +2,9 @@
 
 from adam import standards
 from adam.standards.in_force import best_fit
+from submission.checks import guides
 from submission.checks.data import AdamData, Data, Findings
 
-NCA = "NON-COMPARTMENTAL ANALYSIS"
-
-_REQUIRED = {
-    "ADSL": "SUBJID SITEID AGE AGEU SEX RACE ARM TRT01P",
-    "BDS": "PARAM PARAMCD",
-    NCA: "PCRFTDT PCRFTTM PCRFTDTM NRRLT ARRLT RRLTU AVALU DOSEA DOSEU AVISIT",
-    "ADVERSE EVENT": "AESEQ AETERM AEDECOD AEBODSYS AESTDTC AEENDTC ASTDT AENDT ASTDY AENDY "
-    "TRTEMFL AESER AEREL",
-}
-# Required since OCCDS 1.1, so older packages lack them with good reason.
-_MEDDRA = "AELLT AELLTCD AEPTCD AEHLT AEHLTCD AEHLGT AEHLGTCD AEBDSYCD AESOC AESOCCD"
 _TIMING = "AVISIT AVISITN ATPT ATPTN APERIOD APHASE VISIT VISITNUM *DY *DT *TM *RLT"
 _FROM_DM = ("SUBJID", "SITEID", "AGE", "AGEU", "SEX", "RACE", "ETHNIC", "ARM")
 
@@ -25,7 +15,7 @@ def standard_variable(data: AdamData, name: str) -> standards.StandardVariable |
     structures: set[str] = {"ADSL", data.structure}
     if data.structure == "OCCDS":
         structures.add("BDS")  # for treatment and timing
-    if data.subclass == NCA:
+    if data.subclass == guides.NCA:
         structures.add("ADNCA")
     return found if found and structures.intersection(found.structures) else None
 
@@ -42,9 +32,13 @@ def labels_and_types(data: AdamData) -> Findings:
         known = standard_variable(data, name)
         if known is None or data.from_adsl(name):
             continue
-        if not known.allows(data.label(name)):
-            message = f"The label is {data.label(name)!a}, not {known.label!a}."
-            yield data.finding("standard-label", message, name, mild=not data.current_guide)
+        label = data.label(name)
+        if not (
+            known.allows(label)
+            or guides.allows_other_label(name, label, data.structure, data.guide)
+        ):
+            message = f"The label is {label!a}, not {known.label!a}."
+            yield data.finding("standard-label", message, name, mild=data.guide != guides.CURRENT)
         if known.numeric != data.is_numeric(name):
             message = f"The variable should be {'numeric' if known.numeric else 'text'}."
             yield data.finding("standard-type", message, name, mild=_type_is_copied(data, name))
@@ -58,22 +52,32 @@ def _type_is_copied(data: AdamData, name: str) -> bool:
 def required_variables(data: AdamData) -> Findings:
     if data.structure == "OTHER":
         return
-    names = (
-        f"STUDYID USUBJID {_REQUIRED.get(data.structure, '')} {_REQUIRED.get(data.subclass, '')}"
-    )
-    meddra = _MEDDRA.split() if data.subclass == "ADVERSE EVENT" else []
+    kinds = {data.subclass} if data.subclass == guides.EVENTS else {data.structure, data.subclass}
+    required = {"STUDYID": True, "USUBJID": True} | guides.required(kinds, data.guide)
     unsupplied: dict[str, list[str]] = {}
-    for name in data.lacks(*names.split(), *meddra):
-        source = _source(data, name)
-        if name in meddra if source is None else not source.has(name):
-            unsupplied.setdefault("AE" if source is None else source.name, []).append(name)
+    for name, certain in required.items():
+        if data.named(name.replace("|", " ")):
+            continue
+        if "*" in name:
+            message = f"There is no {name.replace('*', '--').replace('|', ' or ')} variable."
+            yield data.finding("required-variable", message, mild=not certain)
+        elif domain := _lacking_domain(data, name):
+            unsupplied.setdefault(domain, []).append(name)
         else:
-            yield data.finding("required-variable", "The variable is missing.", name)
+            since = "" if certain else f" ADaMIG {guides.CURRENT} requires it; none is cited."
+            message = f"The variable is missing.{since}"
+            yield data.finding("required-variable", message, name, mild=not certain)
     for domain, absent in unsupplied.items():
         message = f"Required variables that only {domain} can supply are missing: "
         yield data.finding("source-variable-missing", f"{message}{', '.join(absent)}.")
-    if data.structure == "OCCDS" and not data.subclass and not data.named("*TERM *TRT"):
-        yield data.finding("required-variable", "The reported term (--TERM or --TRT) is missing.")
+
+
+def _lacking_domain(data: AdamData, name: str) -> str:
+    """Name the domain that should supply a variable, if it does not, or probably does not."""
+    source = _source(data, name)
+    if source is None:
+        return "AE" if name in guides.MEDDRA.split() else ""
+    return "" if source.has(name) else source.name
 
 
 def identifiers(data: AdamData) -> Findings:

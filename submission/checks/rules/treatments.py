@@ -1,4 +1,4 @@
-"""Treatments, periods and exposure dates."""
+"""Treatments, periods, phases and exposure dates."""
 
 import numpy as np
 
@@ -82,4 +82,17 @@ def record_periods(data: AdamData) -> Findings:
             )
 
 
-RULES = (exposure_dates, periods, record_treatments, record_periods)
+def record_phases(data: AdamData) -> Findings:
+    if data.adsl is None or data.subjects is None or not data.may_follow("1.2"):
+        return
+    for part in ("SDT", "STM", "SDTM", "EDT", "ETM", "EDTM"):
+        name = f"PH{part}"
+        for match in data.adsl.matching(f"PHw{part}") if data.is_numeric(name) else ():
+            if data.adsl.is_numeric(match[0]):
+                in_phase = data.holds("APHASEN", int(match["w"])) & (data.subjects >= 0)
+                wrong = in_phase & differ(data[name], data.adsl.take(match[0], data.subjects))
+                message = f"Values differ from the subject's {match[0]} in ADSL."
+                yield from data.flag("phase-timing", wrong, message, name, "APHASEN")
+
+
+RULES = (exposure_dates, periods, record_treatments, record_periods, record_phases)

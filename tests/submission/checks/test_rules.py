@@ -8,6 +8,7 @@ import pytest
 from submission.checks import RULES, validate
 from tests.submission.checks.breaks import DATA_BREAKS
 from tests.submission.checks.file_breaks import FILE_BREAKS
+from tests.submission.checks.relation_breaks import RELATION_BREAKS
 from tests.submission.checks.sample import ADAM, Sample
 
 BREAKS = DATA_BREAKS | FILE_BREAKS
@@ -35,6 +36,7 @@ def test_a_broken_package_is_reported(case, tmp_path):
 
 def test_no_rule_lacks_a_break():
     broken = {case.partition(";")[0].split()[2] for case in BREAKS}
+    broken |= {case.code for case in RELATION_BREAKS}
     assert set(RULES) - broken == {"acceptance-unused"}  # see test_validate.py
     assert {case.split()[0] for case in BREAKS} == {"-", *map(str, range(1, 93))}
 
