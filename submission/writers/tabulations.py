@@ -27,7 +27,10 @@ _DATASET_NAME = re.compile(r"[A-Z][A-Z0-9]{0,7}")
 
 
 def sdtm_files(study: Study) -> tuple[list[TransportFile], list[Finding]]:
-    """Return the SDTM's files, with a simplified TS if there is none."""
+    """Return the SDTM's files, with a simplified TS if there is none.
+
+    `output.replace` must have been applied to the study; the files that are copied get it here.
+    """
     tabulations = _Tabulations(study)
     by_domain = defaultdict(list)
     for dataset in study.sdtm.sent:
@@ -105,7 +108,7 @@ class _Tabulations:
         if not self._study.spec.output.replace:
             return None
         original = read_table(dataset.path, ReadOptions(self._study.spec.input.encoding))
-        table = table_with_replacements(original, self._study)
+        table = table_with_replacements(original, self._study.spec.output.replace)
         unchanged = (table.label, table.columns) == (original.label, original.columns)
         if unchanged and table.frame.equals(original.frame):
             return None
@@ -121,7 +124,7 @@ class _Tabulations:
         return self._with_fitting_labels(replace(table, name=name, columns=columns))
 
     def convert(self, table: Table, domain: str) -> None:
-        table = self._with_fitting_labels(table_with_replacements(table, self._study))
+        table = self._with_fitting_labels(table)
         unread = domain.removeprefix("SUPP") in self._study.sdtm.unread and domain != "TS"
         entry = self._entry(table.name, table.label)
         self.files[table.name] = TransportFile(entry, table, dispensable=unread)

@@ -30,20 +30,16 @@ def with_replacements(study: Study) -> Study:
                 file=study.locate("output", "replace", wrong[0]),
             )
         )
+    return study.rewritten(lambda contents: _everywhere(contents, _replacer(replacements)))
+
+
+def table_with_replacements(table: Table, replacements: Mapping[str, str]) -> Table:
+    return _everywhere(table, _replacer(replacements))
+
+
+def _replacer(replacements: Mapping[str, str]) -> Callable[[str], str]:
     pattern = re.compile("|".join(map(re.escape, sorted(replacements, key=len, reverse=True))))
-
-    def replace(text: str) -> str:
-        return pattern.sub(lambda match: replacements[match[0]], text)
-
-    return study.rewritten(lambda contents: _everywhere(contents, replace))
-
-
-def table_with_replacements(table: Table, study: Study) -> Table:
-    replacements = study.spec.output.replace
-    if not replacements:
-        return table
-    pattern = re.compile("|".join(map(re.escape, sorted(replacements, key=len, reverse=True))))
-    return _everywhere(table, lambda text: pattern.sub(lambda match: replacements[match[0]], text))
+    return lambda text: pattern.sub(lambda match: replacements[match[0]], text)
 
 
 def check_ascii(table: Table) -> Iterator[Finding]:
