@@ -245,3 +245,22 @@ def test_an_empty_population_gives_no_number(analyse, settings, parameters):
     results = analyse(f"a: {{{common}, {settings}}}", CROSSOVER | {"AVAL": 1})
     assert set(results.frame.value) <= {0}
     assert all(v.passed is None and "not computed" in v.text.lower() for v in results.verdicts)
+
+
+@pytest.mark.parametrize("kind", ["bioequivalence, design: parallel", "anova, scale: log"])
+@pytest.mark.parametrize(
+    ("upper", "setting", "passed", "printed"),
+    [
+        (1.25004, "", True, "125.00%"),
+        (1.25006, "", False, "125.01%"),
+        (1.25004, "rounded: false", False, "125.00400%"),
+    ],
+)
+def test_a_ratio_is_rounded_before_it_is_judged(analyse, kind, upper, setting, passed, printed):
+    # Logarithms 0.01 either side of each mean give a standard error of 0.01 x root 2 on 2 df.
+    centre = math.log(upper) - stats.t.ppf(0.95, 2) * 0.01 * math.sqrt(2)
+    adeff = {"TRTP": list("TTRR"), "AVAL": np.exp([centre - 0.01, centre + 0.01, -0.01, 0.01])}
+    settings = f"kind: {kind}, dataset: ADEFF, limits: [0.8, 1.25], {setting}"
+    (verdict,) = analyse(f"a: {{{settings}}}", adeff).verdicts
+    assert verdict.passed is passed
+    assert f"to {printed}," in verdict.text

@@ -1,7 +1,11 @@
 """Cells of each kind of table, against counts made by hand from the study in conftest.py."""
 
+from dataclasses import replace
+
 import pytest
 from scipy import stats
+
+import adam.displays
 
 CROSSOVER = """
 treatments: [A, B]
@@ -276,3 +280,73 @@ def test_a_listing_across_keeps_every_value(lines):
 def test_a_listing_across_does_not_join_subjects_who_read_alike(lines):
     declaration = "kind: listing\ndataset: ADLB\nkeys: [TRTP]\ntimepoints: [End]\nacross: PARAM"
     assert lines(declaration) == ["A|40", "A|21", "B|4"]
+
+
+def test_a_listing_across_needs_no_other_column(lines):
+    declaration = "kind: listing\ndataset: ADLB\nkeys: []\ntimepoints: [End]\nacross: PARAM"
+    assert lines(declaration) == ["40", "21", "4"]
+
+
+@pytest.mark.parametrize(("dataset", "variable"), [("LB", "LBSTRESN"), ("ADLB", "AVAL")])
+def test_a_listing_keeps_every_recorded_digit(lines, dataset, variable):
+    values = ["0.04", "1.234567", "150.5", "260.1", "310.8"]
+    rows = (f"{n}|TSH|TSH|{value}|1|Start|2020-03-19" for n, value in enumerate(values, 1))
+    lb = "\n".join(["USUBJID|LBTESTCD|LBTEST|LBSTRESN|VISITNUM|VISIT|LBDTC", *rows])
+    declaration = f"kind: listing\ndataset: {dataset}\nkeys: []\ncolumns: [{variable}]"
+    assert lines(declaration, LB=lb) == values
+
+
+def test_a_listing_rounds_computed_values_but_not_to_nothing(lines):
+    declaration = "kind: listing\nkeys: []\nwhere: AGE < 43\ncolumns: [(AGE - 39.9999) * 1000 / 7]"
+    assert lines(declaration) == ["0.014", "142.9", "285.7"]
+
+
+def test_a_listing_writes_times_as_times(lines, small_rules):
+    rules = small_rules + "adsl: {variables: {DOSETM: {value: TRTSDTM, label: Time}}}"
+    ex = "USUBJID|EXTRT|EXSTDTC\n1|A|2020-03-20T08:30"
+    declaration = (
+        "kind: listing\nwhere: AGE == 40\ncolumns: [DOSETM, DOSETM if True else None, TRTSDTM]"
+    )
+    assert lines(declaration, rules, EX=ex) == ["1|08:30|08:30|2020-03-20 08:30"]
+
+
+def test_two_analyses_that_read_alike_keep_all_their_lines(lines, small_rules):
+    analysis = "{kind: anova, dataset: ADSL, population: SAFFL, variable: AGE, better: lower}"
+    rules = f"{small_rules}analyses: {{one: {analysis}, two: {analysis}}}"
+    found = [line.split("|", 1) for line in lines("kind: analysis\nanalyses: [one, two]", rules)]
+    one, two = ([cells for block, cells in found if block == name] for name in ("one", "two"))
+    assert one == two
+    assert (one[0], one[-1]) == ("n|4|2", "vs B: Criterion|Met|")
+
+
+def test_parameters_with_one_name_have_a_block_each(make, small_rules):
+    lb = """
+        USUBJID | LBTESTCD | LBTEST | LBSTRESN | VISITNUM | VISIT | LBDTC
+        1       | ONE      | One    | 20       | 1        | Start | 2020-03-19
+        1       | TWO      | Two    | 7.25     | 1        | Start | 2020-03-19
+    """
+    table = "displays: {1: {title: T, kind: summary, dataset: ADLB, statistics: [max]}}"
+    study = make(small_rules + table, LB=lb)
+    adlb = study.datasets["ADLB"]
+    study.datasets["ADLB"] = replace(adlb, data=adlb.frame.assign(PARAM="Same"))
+    assert [line.cells for line in adam.displays.build(study).exhibits[0].parts[0].lines] == [
+        ("Same (ONE)", "Start", "Maximum", "20", "-"),
+        ("Same (TWO)", "Start", "Maximum", "7.25", "-"),
+    ]
+
+
+def test_a_line_on_adsl_counts_the_subjects_without_a_selected_record_too(lines):
+    assert lines("""
+        kind: counts
+        dataset: ADAE
+        population: SAFFL
+        where: AESEV == "MILD"
+        percent: none
+        rows: [{label: Dosed, dataset: ADSL}, {label: Mild}, {label: Tested, dataset: ADLB}]
+    """) == ["Dosed|4|2", "Mild|1|1", "Tested|1|1"]
+
+
+def test_a_summary_warns_when_a_subject_counts_twice(show):
+    findings = show("kind: summary\ndataset: ADLB\npopulation: SAFFL\ntime: []").findings
+    (warning,) = (finding for finding in findings if finding.severity == "warning")
+    assert warning.records == ("1, ALT", "2, ALT", "5, ALT")

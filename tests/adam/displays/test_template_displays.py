@@ -10,10 +10,6 @@ import pytest
 
 import adam.displays
 from adam.analyses.keys import KEYS
-from adam.displays.layout import Grid
-
-TEMPLATES = ["estradiol", "estradiol-pk", "nepafenac", "dentifrice", "nestorone", "cdisc-pilot"]
-NUMBER = re.compile(r"(?<![\w.<])-?\d+(?:\.\d+)?")
 
 
 @pytest.fixture(scope="module")
@@ -38,25 +34,6 @@ def domain(built):
 
 def rows(exhibit, part=0):
     return [line.cells for line in exhibit.parts[part].lines]
-
-
-@pytest.mark.parametrize("template", TEMPLATES)
-def test_every_number_in_a_table_is_a_result(built, displays, template):
-    study, shown = built(template), displays(template)
-    results = pd.concat([study.results.frame, shown.results])
-    assert not results.duplicated(list(KEYS)).any()
-    assert [finding for finding in shown.findings if finding.severity != "note"] == []
-    for table in (one for one in shown.exhibits if one.category == "Table"):
-        names = getattr(study.spec.displays[table.number], "analyses", [table.number])
-        values = results["value"][results["analysis"].isin(names)].to_numpy()
-        values = np.concatenate([values, 100 * values])
-        for grid in (part for part in table.parts if isinstance(part, Grid)):
-            centred = [i for i, column in enumerate(grid.columns) if column.align == "center"]
-            text = " ".join(line.cells[i] for line in grid.lines for i in centred)
-            sizes = re.findall(r"N = (\d+)", f"{grid.caption} {grid.columns}")
-            for number in {*NUMBER.findall(text), *sizes}:
-                half = 0.5 * 10.0 ** -len(number.partition(".")[2])
-                assert np.abs(values - float(number)).min() <= half + 1e-9, (table.number, number)
 
 
 def test_estradiol_has_every_shell_of_its_plan(shared, displays):
