@@ -31,7 +31,7 @@ def tabulate(prepared: Prepared, spec: Frequencies, ledger: Ledger) -> None:
     strata = selection.reader.levels(spec.strata) if spec.strata else None
     for sample in prepared.samples:
         occasion, rows = sample.occasion, sample.rows
-        levels = selection.categories(Shown(value=spec.variable), ("variable",), occasion)
+        levels = selection.categories(Shown(value=spec.variable), ("variable",), occasion.parameter)
         shares = {
             levels.name(code): measures.frequencies(rows, levels, code, len(groups))
             for code in levels.shown(rows.record)

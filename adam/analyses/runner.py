@@ -101,8 +101,8 @@ def _describe(prepared: Prepared, spec: Analysis, ledger: Ledger) -> AnalysisRes
     method = describe_method(spec, selection.by)
     if prepared.contrasts:
         method += f" Compared: {', '.join(contrast.label for contrast in prepared.contrasts)}."
-    if selection.counts_absent and (demands := selection.eligibility.demands):
-        method += f" Only the subjects for whom {' and '.join(demands)} count in denominators."
+    if selection.counts_absent and (demanded := selection.eligibility.demanded):
+        method += f" Only the subjects for whom {demanded} count in denominators."
     gate = f"It is run only if {' and '.join(prepared.requires)} passed."
     procedure = (method, describe_criterion(spec), gate if prepared.requires else "")
     result = AnalysisResult(

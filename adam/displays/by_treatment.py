@@ -130,7 +130,7 @@ class _ResultBlock:
         mean, effect = "Adjusted Mean (SE)", "Difference (SE)"
         if self.one.analysis.is_logged:
             mean, effect = "Adjusted Geometric Mean", "Geometric Mean Ratio"
-            # However large the means, their ratio needs decimals; four, to be held against limits.
+            # However large the means, their ratio needs decimals, and its interval has one more.
             least = 3 if self.one.analysis.limits else 2
             compared = replace(self, decimals=max(self.decimals, least))
         yield _Entry("n", self._across(_n))

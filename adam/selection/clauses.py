@@ -10,7 +10,6 @@ import numpy as np
 
 from adam.expr.syntax import parse
 from adam.selection.conditions import comparisons, names_in
-from adam.selection.denominators import is_copied
 from adam.selection.levels import NO_LEVEL
 from adam.selection.reader import NUMERIC, DatasetReader
 from adam.selection.rows import Mask, Rows
@@ -162,7 +161,7 @@ class _ClauseWriter:
     def _home(self, name: str) -> str:
         """Where subjects without a record count, what narrows them must be said of ADSL."""
         reader = self._reader
-        is_subjects = self._selection.counts_absent and is_copied(reader, name)
+        is_subjects = self._selection.counts_absent and reader.is_copied(name)
         return reader.name if name in reader and not is_subjects else "ADSL"
 
     def _meeting(self, check: Check) -> Mask:

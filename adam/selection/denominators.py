@@ -8,9 +8,10 @@ import pandas as pd
 
 from adam.selection.conditions import implied, names_in, substituted
 from adam.selection.periods import by_period, follows_adsl, period_count
-from adam.selection.reader import DatasetReader
+from adam.selection.reporter import Place
 from adam.selection.request import ChosenRecords, StatedCondition
 from adam.selection.rows import NO_PERIOD, Mask
+from sdtm_in.messages import InputError
 
 _BASELINE = re.compile(r"BASEC?|BNRIND|BTOXGR|BASECAT\d+|BASECA\dN")
 
@@ -23,7 +24,7 @@ class Eligibility:
         reader = chosen.reader
         self._count = period_count(reader)
         self.periods = np.tile(chosen.subjects, (self._count + 1, 1))
-        self.demands: list[str] = []  # the conditions that have narrowed it
+        self._demands: list[str] = []
         # In ADSL there are no events but those that `where` defines.
         if not (reader.name == "ADSL" and chosen.request.counts_events):
             for condition in chosen.request.where:
@@ -33,6 +34,13 @@ class Eligibility:
     def subjects(self) -> Mask:
         return np.asarray(self.periods.any(axis=0))
 
+    @property
+    def demanded(self) -> str:
+        """What has narrowed the population, as one condition; empty if nothing has."""
+        if len(self._demands) == 1:
+            return self._demands[0]
+        return " and ".join(f"({demand})" for demand in self._demands)
+
     def ruled_out(self) -> Mask:
         """Return the records that `where` rejects for their baseline or for a subject's trait.
 
@@ -41,14 +49,12 @@ class Eligibility:
         reader, records = self._reader, np.zeros(len(self._reader), bool)
 
         def is_lasting(node: ast.expr) -> bool:
-            name = node.id if isinstance(node, ast.Name) else ""
-            return bool(_BASELINE.fullmatch(name)) or self._derives_from_subject(name)
+            is_trait = isinstance(node, ast.Name) and self._derives_from_subject(node.id)
+            return is_trait or _is_fixed(node) or self._is_of_subject(node)
 
         for text, at in self._chosen.request.where:
-            if any(is_lasting(ast.Name(name)) for name in names_in(text) if name in reader):
-                part = implied(text, lambda node: is_lasting(node) or self._is_of_subject(node))
-                if part:
-                    records |= ~reader.outcome(part, at).to_numpy(bool, na_value=False)
+            if part := implied(text, is_lasting):
+                records |= ~reader.outcome(part, at).to_numpy(bool, na_value=False)
         return records & self._chosen.before_where
 
     def warn_of_hidden_traits(self) -> None:
@@ -68,13 +74,15 @@ class Eligibility:
     def _narrow(self, condition: StatedCondition) -> None:
         reader = self._reader
         demand = implied(condition.text, self._is_of_subject)
+        try:
+            outcomes = self._outcomes(demand, condition.at)
+        except InputError:
+            # It holds on the records, so it names a value that only a record singles out, such
+            # as the baseline of the same eye.
+            demand = implied(condition.text, self._is_variable_of_subject)
+            outcomes = self._outcomes(demand, condition.at)
         if demand is None:
             return
-        dated = [name for name in names_in(demand) if self._is_of_period(name)]
-        outcomes = [
-            reader.subjects.outcome(self._in_period(demand, dated, period), condition.at)
-            for period in (range(self._count + 1) if dated else [NO_PERIOD])
-        ]
         holds = np.array([outcome.to_numpy(bool, na_value=False) for outcome in outcomes])
         unknown = np.array([outcome.isna().to_numpy() for outcome in outcomes[-self._count :]])
 
@@ -85,7 +93,7 @@ class Eligibility:
         overlooked[reader.subject[self._chosen.records]] = True
         self.periods |= before & overlooked & ~self.subjects
         if (self.periods != before).any():
-            self.demands.append(demand)
+            self._demands.append(demand)
 
         undecided = before.any(axis=0) & ~self.subjects & unknown.any(axis=0)
         undecided[reader.subject[self._chosen.before_where]] = False  # reported with their records
@@ -97,6 +105,16 @@ class Eligibility:
                 condition.at,
                 reader.subjects.identify(np.flatnonzero(undecided)),
             )
+
+    def _outcomes(self, demand: str | None, at: Place) -> list[pd.Series]:
+        """Evaluate a demand on ADSL: once, or for each period if it depends on that."""
+        if demand is None:
+            return []
+        dated = [name for name in names_in(demand) if self._is_of_period(name)]
+        return [
+            self._reader.subjects.outcome(self._in_period(demand, dated, period), at)
+            for period in (range(self._count + 1) if dated else [NO_PERIOD])
+        ]
 
     def _in_period(self, demand: str, names: list[str], period: int) -> str:
         """Rewrite a condition on TRTA or APERIOD as one on ADSL, for one period."""
@@ -114,17 +132,18 @@ class Eligibility:
         reader = self._reader
         if reader.name == "ADSL":
             return True
-        if isinstance(node, ast.Name):
-            return self._is_of_period(node.id) or is_copied(reader, node.id)
-        if isinstance(node, ast.Call):
-            return False
-        written = ast.unparse(node)
-        table = written.partition(".")[0]
-        if table in ("ADSL", "DM"):
+        if self._is_variable_of_subject(node):
             return True
-        # Unless a visit is named, a parameter's value is that of the record's own visit.
-        is_fixed = "[" in written or bool(_BASELINE.fullmatch(written.rpartition(".")[2]))
-        return table in reader.study.datasets and is_fixed and self._count == 1
+        table = ast.unparse(node).partition(".")[0]
+        return table in reader.study.datasets and _is_fixed(node) and self._count == 1
+
+    def _is_variable_of_subject(self, node: ast.expr) -> bool:
+        match node:
+            case ast.Name(id=name):
+                return self._is_of_period(name) or self._reader.is_copied(name)
+            case ast.Attribute(value=ast.Name(id="ADSL" | "DM")):
+                return True
+        return False
 
     def _is_of_period(self, name: str) -> bool:
         reader = self._reader
@@ -146,13 +165,7 @@ class Eligibility:
         )
 
 
-def is_copied(reader: DatasetReader, name: str) -> bool:
-    """Whether a variable is ADSL's, and not the dataset's own under the same name."""
-    if name not in reader.adsl.variables:
-        return False
-    if name not in reader:
-        return True
-    own, subjects = reader.frame[name], reader.from_adsl(name)
-    if pd.api.types.is_string_dtype(own) != pd.api.types.is_string_dtype(subjects):
-        return False
-    return bool(((own == subjects) | (own.isna() & subjects.isna())).all())
+def _is_fixed(node: ast.expr) -> bool:
+    """Whether it names a baseline or one visit's value, and not that of the record's own visit."""
+    written = "" if isinstance(node, ast.Call) else ast.unparse(node)
+    return "[" in written or bool(_BASELINE.fullmatch(written.rpartition(".")[2]))

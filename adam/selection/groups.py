@@ -37,8 +37,10 @@ class Grouping:
         )
         if not self.by:
             return rows
-        if self.by in reader or not self._period_variables:
+        if self._is_own(reader):
             return replace(rows, group=self._groups_of(reader, self.by)[records])
+        if not self._period_variables:
+            return replace(rows, group=self._groups_of(self._adsl, self.by)[rows.subject])
         if len(self._period_variables) == 1 or "APERIOD" in reader:
             return replace(rows, group=self._index(treatment_by_adsl(reader, self.by)[records]))
         # A record of no period, such as ADSL's, is the subject's in each.
@@ -50,6 +52,10 @@ class Grouping:
             )
             for period, variable in enumerate(self._period_variables, 1)
         )
+
+    def _is_own(self, reader: DatasetReader) -> bool:
+        """Whether the records hold the grouping variable. OGD's summaries have it recoded."""
+        return self.by in reader and not (reader.dataset and reader.dataset.structure == "SUMMARY")
 
     def _require_variable(self, at: Place) -> None:
         reader = self._reader
@@ -66,9 +72,11 @@ class Grouping:
         reader = self._reader
         if not self.by:
             return [""]
-        if self._period_variables and self.by not in reader:
+        if self._period_variables and not self._is_own(reader):
             return list(reader.study.treatments)
         if self._period_variables or not reader.reporter.is_display:
+            return reader.choices(self.by)
+        if self._is_own(reader) and not reader.is_copied(self.by):
             return reader.choices(self.by)
         levels = self._adsl.levels(self.by)
         return [levels.name(code) for code in levels.shown(np.flatnonzero(subjects))]

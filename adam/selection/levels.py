@@ -45,8 +45,11 @@ class Levels:
     def with_missing(self, name: str = MISSING) -> "Levels":
         """Make the absence of a value a category: the last, or the one that has that name."""
         names = [level.name for level in self.levels]
-        levels = self.levels if name in names else (*self.levels, Level(name, is_answer=False))
         place = [*names, name].index(name)
+        level = Level(
+            name, is_declared=name in names and self.levels[place].is_declared, is_answer=False
+        )
+        levels = (*self.levels[:place], level, *self.levels[place + 1 :])
         return replace(
             self, codes=np.where(self.codes == NO_LEVEL, place, self.codes), levels=levels
         )
@@ -91,7 +94,7 @@ def classify(
     order = dict.fromkeys([*declared, *(code for code in (*known, *natural) if code in held)])
 
     scores = _scores(list(order), declared, scale, is_text)
-    no_answer = {term.code for term in terms if not term.ranked}
+    no_answer = {term.code for term in terms if not term.ranked} - set(declared)
     levels: dict[str, Level] = {}
     for code in order:
         name, is_answer = names.get(code, code), code not in no_answer

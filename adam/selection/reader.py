@@ -3,6 +3,7 @@
 import ast
 import re
 from functools import cached_property
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import pandas as pd
@@ -18,6 +19,8 @@ from adam.spec.displays import Shown
 NUMERIC = ("integer", "float")
 
 _TREATMENT = re.compile(r"TRT(\d\d)?[PA]")
+# Most of a study's analyses and tables group the same few variables, and datasets never change.
+_LEVELS: WeakKeyDictionary[Dataset, dict[str, Levels]] = WeakKeyDictionary()
 
 
 class NoRecords(Exception):
@@ -38,7 +41,7 @@ class DatasetReader:
         self.variables = self.dataset.variables if self.dataset else {}
         self.is_findings = self.dataset is not None and self.dataset.structure == "BDS"
         self._evaluated: dict[str, pd.Series] = {}
-        self._levels: dict[str, Levels] = {}
+        self._levels = _LEVELS.setdefault(self.dataset, {}) if self.dataset and not listed else {}
 
     def __contains__(self, variable: str) -> bool:
         return variable in self.frame
@@ -95,6 +98,21 @@ class DatasetReader:
         values = self.adsl.frame[name].array.take(self.subject, allow_fill=True)
         return pd.Series(values, self.frame.index)
 
+    def is_copied(self, name: str) -> bool:
+        """Whether a variable is ADSL's, and not the dataset's own under the same name."""
+        if name not in self.adsl.variables or name not in self:
+            return name in self.adsl.variables
+        own, subjects = self.frame[name], self.from_adsl(name)
+        if own.dtype.kind != subjects.dtype.kind:
+            return False
+        return bool(((own == subjects) | (own.isna() & subjects.isna())).all())
+
+    def own_codelist(self, name: str, parameter: str) -> Codelist | None:
+        """Return the codes that one parameter gives a variable. A baseline has the value's."""
+        variable = self.about("AVALC" if name == "BASEC" else name)
+        own = dict(variable.by_parameter).get(parameter) if variable else None
+        return own.codelist if own else None
+
     def numbers(self, name: str) -> Floats:
         return self.column(name).to_numpy(np.float64, na_value=np.nan)
 
@@ -113,9 +131,8 @@ class DatasetReader:
         label, codelist = self._describe(name)
         declared = {code: text or code for code, text in shown.codes.items()}
         variable, rank = self.about(name), self._rank(name)
-        own = dict(variable.by_parameter).get(parameter) if variable else None
-        if own and own.codelist:
-            codelist, rank = own.codelist, None
+        if own := self.own_codelist(name, parameter):
+            codelist, rank = own, None
         elif parameter and name == "AVALC":
             rank = self._numbers_of_results(parameter)
         if variable and variable.empty == "no" and not self.listed and "" not in declared:

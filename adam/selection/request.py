@@ -62,6 +62,9 @@ class ChosenRecords:
         if request.population or request.subjects or not reader.listed:
             records &= reader.of_subjects(self.subjects)
         self.before_where = records
+        if reader.is_findings and request.population and request.population in reader:
+            # An eye can be out of a population that its subject is in.
+            records = records & flagged(reader, request.population)
         for condition in request.where:
             records = reader.holds(condition.text, records, condition.at)
         self.records = records

@@ -132,12 +132,13 @@ class DataSelection:
             rows = parts.get(place, nothing)
             yield Sample(occasion, rows, self._expected(occasion, rows))
 
-    def categories(self, shown: Shown, at: Place, occasion: Occasion) -> Levels:
-        """Return a value as categories, in the order of the occasion's parameter."""
-        variable = self.reader.about(shown.value.strip())
-        own = dict(variable.by_parameter).get(occasion.parameter) if variable else None
-        has_own_order = (own and own.codelist) or shown.value.strip() == "AVALC"
-        parameter = occasion.parameter if has_own_order else ""
+    def categories(self, shown: Shown, at: Place, parameter: str = "") -> Levels:
+        """Return a value as categories, in the order of one parameter or that which all share."""
+        name, codes = shown.value.strip(), [parameter] if parameter else self.occasions.parameters
+        codelists = [self.reader.own_codelist(name, code) for code in codes]
+        scales = {codelist.terms if codelist else None for codelist in codelists}
+        has_one_scale = len(scales) == 1 and None not in scales
+        parameter = codes[0] if has_one_scale or (len(codes) == 1 and name == "AVALC") else ""
         key = (repr(shown), parameter)
         if key not in self._classified:
             decoded = self.reporter.is_display

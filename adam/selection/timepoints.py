@@ -51,8 +51,12 @@ class TimePoints:
         self._reader, self.variables = reader, list(variables)
         for place, name in enumerate(variables):
             reader.require_variable(name, ("time", place))
-        decoded = reader.reporter.is_display
-        columns = [reader.classified(Shown(value=name), decoded=decoded) for name in variables]
+        columns = [
+            reader.classified(Shown(value=name))  # a display prints CDISC's codes as words
+            if reader.reporter.is_display and name not in TIME_VARIABLES
+            else reader.levels(name)
+            for name in variables
+        ]
         keys = combine(np.zeros(len(reader), np.intp), *(column.codes for column in columns))
         _, first, self.of_record = np.unique(keys, return_index=True, return_inverse=True)
         self.parts: list[Parts] = [

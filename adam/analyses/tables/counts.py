@@ -124,7 +124,9 @@ class _LineCounter:
         label = ""
         for period, chosen in own.chosen.items():
             dated = shown.model_copy(update={"value": _in_period(shown.value, period)})
-            values = own.reader.classified(dated, at).with_missing()
+            is_selected = own.reader is self._table.reader  # so its parameters are known
+            classify = self._table.selection.categories if is_selected else own.reader.classified
+            values = classify(dated, at).with_missing()
             label = values.label
             for code in values.shown(np.flatnonzero(chosen)):
                 found.setdefault(values.name(code), {})[period] = chosen & (values.codes == code)

@@ -102,7 +102,7 @@ def _graded(
     grades: list[tuple[str, str]] = []
     cells: dict[TermPath, list[Cells]] = {path: [] for path in parts}
     for index, shown in enumerate(spec.grades):
-        grade = table.reader.classified(shown, ("grades", index)).with_missing()
+        grade = table.selection.categories(shown, ("grades", index)).with_missing()
         counted = parts
         if not by_events:
             ranks = _ranks(table, grade, rows, index)

@@ -136,6 +136,8 @@ class Tabulation:
         """Return the columns with their sizes, by default their numbers of subjects."""
         counts = (self.sizes if sizes is None else sizes).tolist()
         self.add(Occasion(), [{"n": count} for count in counts])
+        if unit == "subjects" and (demanded := self.selection.eligibility.demanded):
+            self.reporter.footnote(f"N counts only the subjects for whom {demanded}.")
         sized = zip(self.columns, counts, strict=True)
         return tuple(replace(column, size=count, unit=unit) for column, count in sized)
 
@@ -176,5 +178,3 @@ class Tabulation:
             names_unplaced=not self.has_total and self.reader.name != "ADSL",
         )
         report_other_treatment(selection, "note")
-        if demands := selection.eligibility.demands:
-            self.reporter.footnote(f"Only the subjects for whom {' and '.join(demands)} count.")

@@ -42,7 +42,7 @@ def summarize(table: Tabulation, spec: SummaryTable) -> Summaries:
     """Summarize each variable at each occasion."""
     reader, selection = table.reader, table.selection
     for index, shown in enumerate(spec.variables):
-        values = selection.categories(shown, ("variables", index), Occasion())
+        values = selection.categories(shown, ("variables", index))
         if spec.wide and values.numbers is None:
             message = f"{values.label} holds categories, and `wide` is for numbers."
             at = ("variables", index)
@@ -59,7 +59,7 @@ def summarize(table: Tabulation, spec: SummaryTable) -> Summaries:
     found = []
     for sample in samples:
         for index, shown in enumerate(spec.variables):
-            values = selection.categories(shown, ("variables", index), sample.occasion)
+            values = selection.categories(shown, ("variables", index), sample.occasion.parameter)
             if has_blocks and (values.codes[sample.rows.record] == NO_LEVEL).all():
                 continue  # as a change is at baseline
             line = replace(sample.occasion, terms=(values.label,) if named else ())
@@ -171,8 +171,8 @@ class Shifts:
 
 def count_shifts(table: Tabulation, spec: ShiftTable) -> Shifts:
     """Cross two classifications, with totals, for each occasion and group."""
-    down = table.reader.classified(spec.rows, ("rows",)).with_missing()
-    across = table.reader.classified(spec.columns, ("columns",)).with_missing()
+    down = table.selection.categories(spec.rows, ("rows",)).with_missing()
+    across = table.selection.categories(spec.columns, ("columns",)).with_missing()
     levels_down, levels_across = (
         each.shown(table.selection.rows.record) for each in (down, across)
     )

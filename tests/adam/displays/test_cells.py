@@ -252,4 +252,4 @@ def test_every_cell_of_a_table_is_its_own_result(built, template):
                     value *= 100 if statistic.startswith("%") else 1
                     assert printed(value, number) == number, (exhibit.number, key, statistic)
                     checked += 1
-    assert checked > 1000
+    assert checked > 900

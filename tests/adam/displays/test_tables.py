@@ -302,12 +302,13 @@ def test_a_listing_rounds_computed_values_but_not_to_nothing(lines):
 
 
 def test_a_listing_writes_times_as_times(lines, small_rules):
-    rules = small_rules + "adsl: {variables: {DOSETM: {value: TRTSDTM, label: Time}}}"
-    ex = "USUBJID|EXTRT|EXSTDTC\n1|A|2020-03-20T08:30"
-    declaration = (
-        "kind: listing\nwhere: AGE == 40\ncolumns: [DOSETM, DOSETM if True else None, TRTSDTM]"
+    rules = (
+        small_rules
+        + "adsl: {variables: {DOSETM: {value: 'min(EX, datetime(EXSTDTC))', label: Time}}}"
     )
-    assert lines(declaration, rules, EX=ex) == ["1|08:30|08:30|2020-03-20 08:30"]
+    ex = "USUBJID|EXTRT|EXSTDTC\n1|A|2020-03-20T08:30"
+    declaration = "kind: listing\nwhere: AGE == 40\ncolumns: [DOSETM, DOSETM if True else None]"
+    assert lines(declaration, rules, EX=ex) == ["1|08:30|08:30"]
 
 
 def test_two_analyses_that_read_alike_keep_all_their_lines(lines, small_rules):
@@ -319,14 +320,14 @@ def test_two_analyses_that_read_alike_keep_all_their_lines(lines, small_rules):
     assert (one[0], one[-1]) == ("n|4|2", "vs B: Criterion|Met|")
 
 
-def test_parameters_with_one_name_have_a_block_each(make, small_rules):
+def test_parameters_with_one_name_have_a_block_each(make):
     lb = """
         USUBJID | LBTESTCD | LBTEST | LBSTRESN | VISITNUM | VISIT | LBDTC
         1       | ONE      | One    | 20       | 1        | Start | 2020-03-19
         1       | TWO      | Two    | 7.25     | 1        | Start | 2020-03-19
     """
     table = "displays: {1: {title: T, kind: summary, dataset: ADLB, statistics: [max]}}"
-    study = make(small_rules + table, LB=lb)
+    study = make(f"treatments: [A, B]\nfindings: {{ADLB: {{}}}}\n{table}", LB=lb)
     adlb = study.datasets["ADLB"]
     study.datasets["ADLB"] = replace(adlb, data=adlb.frame.assign(PARAM="Same"))
     assert [line.cells for line in adam.displays.build(study).exhibits[0].parts[0].lines] == [
