@@ -114,7 +114,7 @@ def listed(
     if decimals is None:
         decimals = recorded_decimals(numbers)
     if decimals is None:
-        texts = _each_as_needed(numbers, is_recorded)
+        texts = _each_as_needed(numbers, significant_decimals(values), is_recorded)
     else:
         texts = [f"{number:.{decimals}f}" for number in round_half_away(numbers, decimals).tolist()]
     every = np.full(len(distinct), "", dtype=object)
@@ -122,7 +122,7 @@ def listed(
     return every[places]
 
 
-def _each_as_needed(numbers: NDArray[np.float64], is_recorded: bool) -> list[str]:
+def _each_as_needed(numbers: NDArray[np.float64], usual: int, is_recorded: bool) -> list[str]:
     """Write numbers that share no short number of decimals. None loses its digits to another."""
     in_full = [
         np.format_float_positional(number, _DIGITS_HELD, fractional=False, trim="-")
@@ -131,7 +131,6 @@ def _each_as_needed(numbers: NDArray[np.float64], is_recorded: bool) -> list[str
     is_short = [len(text.replace(".", "").lstrip("-0")) <= _DIGITS_RECORDED for text in in_full]
     # Among computed values, one that happens to come out short is computed too.
     is_mostly_recorded = 2 * sum(is_short) >= len(is_short)
-    usual = significant_decimals(numbers)
     texts = []
     for number, text, short in zip(numbers.tolist(), in_full, is_short, strict=True):
         if is_recorded:
