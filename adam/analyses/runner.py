@@ -11,7 +11,12 @@ from adam.analyses.methods import describe_criterion, describe_method
 from adam.analyses.preparation import Prepared, prepare_each
 from adam.analyses.results import AnalysisResult, Gap, Results, Verdict
 from adam.analyses.verdicts import Judgement, judge
-from adam.selection.attendance import attendance, report_left_out, report_other_treatment
+from adam.selection.attendance import (
+    Attendance,
+    attendance,
+    report_left_out,
+    report_other_treatment,
+)
 from adam.selection.clauses import where_clauses
 from adam.selection.occasions import Occasion
 from adam.selection.reporter import Reporter
@@ -86,7 +91,6 @@ def _run(prepared: Prepared, spec: Analysis, passed: Mapping[str, bool]) -> Anal
     result = replace(
         result, numbers=ledger.numbers, verdicts=tuple(verdicts), residuals=ledger.residuals
     )
-    _report_subjects(prepared, spec)
     _report_results(prepared.selection.reporter, spec, result)
     return result
 
@@ -117,7 +121,7 @@ def _describe(prepared: Prepared, spec: Analysis, ledger: Ledger) -> AnalysisRes
         by=selection.by,
         reads=reads,
         procedure=tuple(filter(None, procedure)),
-        attendance=attendance(selection),
+        attendance=_report_subjects(prepared, spec),
         groups=tuple(selection.groups),
         contrasts=tuple(prepared.contrasts),
         is_logged=isinstance(spec, Bioequivalence | LinearModel) and spec.scale == "log",
@@ -150,7 +154,7 @@ def _verdict(result: AnalysisResult, judgement: Judgement, sentence: str) -> Ver
     )
 
 
-def _report_subjects(prepared: Prepared, spec: Analysis) -> None:
+def _report_subjects(prepared: Prepared, spec: Analysis) -> Attendance:
     """Who is missing from a description shows in its n; a comparison can turn on it."""
     selection = prepared.selection
     severities: dict[Cause, Severity] = {"stated": "note", "missing": "note", "unfit": "warning"}
@@ -163,10 +167,11 @@ def _report_subjects(prepared: Prepared, spec: Analysis) -> None:
         if spec.limits or not prepared.by_is_stated:
             other_treatment = "warning"
     compared = prepared.compared or None
-    report_left_out(
+    lost = report_left_out(
         selection, severities, lacking, compared, names_unplaced=spec.kind != "incidence"
     )
     report_other_treatment(selection, other_treatment, compared)
+    return attendance(selection, lost)
 
 
 def _report_results(reporter: Reporter, spec: Analysis, result: AnalysisResult) -> None:

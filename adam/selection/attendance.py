@@ -29,6 +29,7 @@ class Attendance:
     population: int = 0
     analysed: int = 0
     not_compared: int = 0  # in the groups that the analysis leaves aside
+    incomplete: int = 0  # analysed, but left out at some parameter, time point or period
 
     @property
     def left_out(self) -> int:
@@ -37,6 +38,8 @@ class Attendance:
     def in_words(self, flag: str) -> str:
         selected = f"Subjects selected from {flag}" if flag else "Subjects selected"
         parts = [f"{self.analysed:,} analysed"]
+        if self.incomplete:
+            parts[0] += f" ({self.incomplete:,} of them in part only)"
         if self.not_compared:
             parts.append(f"{self.not_compared:,} in groups that are not compared")
         if self.left_out:
@@ -44,17 +47,18 @@ class Attendance:
         return f"{selected}: {self.population:,}, with {listed(parts)}."
 
 
-def attendance(selection: DataSelection) -> Attendance:
+def attendance(selection: DataSelection, lost: Collection[int]) -> Attendance:
+    """Count the subjects; the `lost` are left out of some result."""
     members, counted = selection.members, selection.rows
     size = int(selection.eligibility.subjects.sum())
-    if members is None:
-        return Attendance(size, len(np.unique(counted.subject)))
-    if selection.request.counts_events:
+    if members is not None and selection.request.counts_events:
         counted = members  # in the total, if in no group
-    elif selection.counts_absent:
+    elif members is not None and selection.counts_absent:
         counted = members[members.group != NO_GROUP]
-    concerned = np.union1d(members.subject, counted.subject)
-    return Attendance(size, len(np.unique(counted.subject)), size - len(concerned))
+    analysed = np.unique(counted.subject)
+    concerned = size if members is None else len(np.union1d(members.subject, analysed))
+    incomplete = int(np.isin(analysed, list(lost)).sum())
+    return Attendance(size, len(analysed), size - concerned, incomplete)
 
 
 def report_left_out(
@@ -64,8 +68,8 @@ def report_left_out(
     compared: Collection[int] | None = None,
     *,
     names_unplaced: bool = True,
-) -> None:
-    """Count and name the members who are left out, by reason.
+) -> set[int]:
+    """Count and name the members who are left out, by reason, and return their rows in ADSL.
 
     `lacking` is the variable that every member should have at every occasion, if any. What
     concerns a group that is not `compared` is only a note.
@@ -84,6 +88,7 @@ def report_left_out(
         remedy = _REMEDIES[cause] if severity == "warning" else ""
         message = f"left out {reason}: {_subjects(selection, len(named))}."
         selection.reporter.report(severity, "left-out", message, remedy, (), named, SUBJECTS_NAMED)
+    return {subject for lost in found.values() for subject in lost}
 
 
 def report_other_treatment(

@@ -10,7 +10,7 @@ from adam.selection.conditions import implied, names_in, substituted
 from adam.selection.periods import by_period, follows_adsl, period_count
 from adam.selection.reporter import Place
 from adam.selection.request import ChosenRecords, StatedCondition
-from adam.selection.rows import NO_PERIOD, Mask
+from adam.selection.rows import NO_PERIOD, Mask, varies
 from sdtm_in.messages import InputError
 
 _BASELINE = re.compile(r"BASEC?|BNRIND|BTOXGR|BASECAT\d+|BASECA\dN")
@@ -49,7 +49,7 @@ class Eligibility:
         reader, records = self._reader, np.zeros(len(self._reader), bool)
 
         def is_lasting(node: ast.expr) -> bool:
-            is_trait = isinstance(node, ast.Name) and self._derives_from_subject(node.id)
+            is_trait = isinstance(node, ast.Name) and self._is_trait(node.id)
             return is_trait or _is_fixed(node) or self._is_of_subject(node)
 
         for text, at in self._chosen.request.where:
@@ -62,7 +62,7 @@ class Eligibility:
         reader = self._reader
         for text, at in self._chosen.request.where:
             for name in names_in(text):
-                if self._derives_from_subject(name) and not self._is_of_subject(ast.Name(name)):
+                if self._is_trait(name) and not self._is_of_subject(ast.Name(name)):
                     reader.reporter.warn(
                         "denominator",
                         f"{name} describes subjects, but only {reader.name} has it, so subjects "
@@ -152,6 +152,13 @@ class Eligibility:
         if name == "APERIOD":
             return self._count > 1
         return len(by_period(reader, name)) == self._count and follows_adsl(reader, name)
+
+    def _is_trait(self, name: str) -> bool:
+        """Whether the dataset derives a variable from the subject's alone."""
+        reader = self._reader
+        if not self._derives_from_subject(name):
+            return False
+        return not varies(reader.levels(name).codes, reader.subject).any()
 
     def _derives_from_subject(self, name: str, seen: tuple[str, ...] = ()) -> bool:
         variable = self._reader.variables.get(name)

@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 
 from adam.selection.periods import TREATMENTS, by_period, treatment_by_adsl
 from adam.selection.reader import NUMERIC, DatasetReader
@@ -42,7 +41,7 @@ class Grouping:
         if not self._period_variables:
             return replace(rows, group=self._groups_of(self._adsl, self.by)[rows.subject])
         if len(self._period_variables) == 1 or "APERIOD" in reader:
-            return replace(rows, group=self._index(treatment_by_adsl(reader, self.by)[records]))
+            return replace(rows, group=treatment_by_adsl(reader, self.by, self.values)[records])
         # A record of no period, such as ADSL's, is the subject's in each.
         return Rows.joined(
             replace(
@@ -108,7 +107,7 @@ class Grouping:
         """Where findings have treatments of their own, as each eye may, those are the subject's."""
         reader = self._reader
         own = self.place(reader, np.isin(reader.subject, members.subject))
-        by_adsl = self._index(treatment_by_adsl(reader, self.by))[own.record]
+        by_adsl = treatment_by_adsl(reader, self.by, self.values)[own.record]
         differs = (own.group != NO_GROUP) & (own.group != by_adsl)
         if not differs.any():
             return members
@@ -121,12 +120,7 @@ class Grouping:
         return both[overruled == is_own]
 
     def _groups_of(self, reader: DatasetReader, variable: str) -> Integers:
-        levels = reader.levels(variable)
-        places = self._index(np.array([level.name for level in levels.levels], dtype=object))
-        return np.append(places, NO_GROUP)[levels.codes]
-
-    def _index(self, values: np.ndarray) -> Integers:
-        return pd.Index(self.values, dtype=object).get_indexer(values)
+        return reader.levels(variable).places(self.values)
 
 
 def in_words(by: str) -> str:

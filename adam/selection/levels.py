@@ -42,6 +42,12 @@ class Levels:
         names = np.array([*(level.name for level in self.levels), ""], dtype=object)
         return names[self.codes[records]]
 
+    def places(self, among: Sequence[str]) -> Integers:
+        """Return where each record's value stands among these names, or NO_LEVEL."""
+        place = {name: number for number, name in enumerate(among)}
+        lookup = [place.get(level.name, NO_LEVEL) for level in self.levels]
+        return np.array([*lookup, NO_LEVEL], np.intp)[self.codes]
+
     def with_missing(self, name: str = MISSING) -> "Levels":
         """Make the absence of a value a category: the last, or the one that has that name."""
         names = [level.name for level in self.levels]

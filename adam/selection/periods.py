@@ -1,11 +1,13 @@
 """ADSL's treatments by period, and what they say of a dataset's records."""
 
 import re
+from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
+from adam.selection.levels import NO_LEVEL
 from adam.selection.reader import DatasetReader
+from adam.selection.rows import Integers
 
 TREATMENTS = {"TRTP": "planned treatment", "TRTA": "actual treatment"}
 
@@ -21,17 +23,18 @@ def period_count(reader: DatasetReader) -> int:
     return max(1, *(len(by_period(reader, name)) for name in TREATMENTS))
 
 
-def treatment_by_adsl(reader: DatasetReader, name: str) -> NDArray[np.object_]:
-    """Return, for each record, the treatment that ADSL gives its subject in its period."""
+def treatment_by_adsl(reader: DatasetReader, name: str, among: Sequence[str]) -> Integers:
+    """Return the place `among` these of the treatment that ADSL gives each record's period."""
     variables = by_period(reader, name)
-    found = np.full(len(reader), "", dtype=object)
+    found = np.full(len(reader), NO_LEVEL)
     for period, variable in enumerate(variables, 1):
         within = (reader.subject >= 0) & ((reader.period == period) | (len(variables) == 1))
-        found[within] = reader.subjects.levels(variable).text(reader.subject[within])
+        found[within] = reader.subjects.levels(variable).places(among)[reader.subject[within]]
     return found
 
 
 def follows_adsl(reader: DatasetReader, name: str) -> bool:
     """Whether a record's TRTP or TRTA is always that of its subject and period, not its own."""
-    own = reader.levels(name).text(np.arange(len(reader)))
-    return bool((own == treatment_by_adsl(reader, name)).all())
+    treatments = reader.choices(name)
+    own = reader.levels(name).places(treatments)
+    return bool((own == treatment_by_adsl(reader, name, treatments)).all())

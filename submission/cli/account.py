@@ -46,8 +46,9 @@ def _populations(study: Study) -> Table:
 
 def _show_left_out(study: Study) -> None:
     for analysis in study.results.analyses:
-        if analysis.primary and analysis.ran and analysis.attendance.left_out:
-            show(plain(f"  {analysis.name}: {analysis.attendance.in_words(analysis.population)}"))
+        subjects = analysis.attendance
+        if analysis.primary and analysis.ran and (subjects.left_out or subjects.incomplete):
+            show(plain(f"  {analysis.name}: {subjects.in_words(analysis.population)}"))
 
 
 def _show_verdicts(heading: str, verdicts: list[Verdict]) -> None:
