@@ -9,7 +9,7 @@ import numpy as np
 
 from adam.analyses.keys import Statistics
 from adam.selection.levels import NO_LEVEL, Levels
-from adam.selection.rows import Floats, Integers, Rows
+from adam.selection.rows import Floats, GroupedRows, Integers
 from adam.selection.selection import Sample
 from adam.stats import NotEstimable
 from adam.stats.descriptive import describe
@@ -35,7 +35,7 @@ def summaries(sample: Sample, numbers: Floats, groups: int) -> list[dict[str, fl
     return found
 
 
-def frequencies(rows: Rows, levels: Levels, code: int, groups: int) -> list[Statistics]:
+def frequencies(rows: GroupedRows, levels: Levels, code: int, groups: int) -> list[Statistics]:
     """Count a category among the values that each group has; or, without percentages, none."""
     codes = levels.codes[rows.record]
     counts = rows[codes == code].count_records(groups)
@@ -44,7 +44,7 @@ def frequencies(rows: Rows, levels: Levels, code: int, groups: int) -> list[Stat
     return list(map(share, counts, rows[codes != NO_LEVEL].count_records(groups)))
 
 
-def incidences(rows: Rows, sizes: Integers) -> list[Statistics]:
+def incidences(rows: GroupedRows, sizes: Integers) -> list[Statistics]:
     """Count each group's subjects with a record, out of its size, and their records."""
     subjects, events = rows.count_subjects(len(sizes)), rows.count_records(len(sizes))
     return [
@@ -54,8 +54,8 @@ def incidences(rows: Rows, sizes: Integers) -> list[Statistics]:
 
 
 def by_term(
-    rows: Rows, terms: Sequence[Levels], most_of: str = "", path: tuple[str, ...] = ()
-) -> Iterator[tuple[tuple[str, ...], Rows]]:
+    rows: GroupedRows, terms: Sequence[Levels], most_of: str = "", path: tuple[str, ...] = ()
+) -> Iterator[tuple[tuple[str, ...], GroupedRows]]:
     """Yield all the records, then each class followed by what lies within it.
 
     With `most_of`, "subjects" or "events", the most frequent come first.
@@ -72,7 +72,9 @@ def by_term(
         yield from by_term(part, terms[1:], most_of, (*path, terms[0].name(code)))
 
 
-def compare_categories(test: str, rows: Rows, levels: Levels, strata: Levels | None) -> Statistics:
+def compare_categories(
+    test: str, rows: GroupedRows, levels: Levels, strata: Levels | None
+) -> Statistics:
     """Test whether the categories are spread alike in the groups. Every row has a value."""
     codes = levels.codes[rows.record]
     layers = strata.codes[rows.record] if strata else np.zeros(len(rows))
@@ -85,7 +87,7 @@ def compare_incidences(test: str, had: Integers, sizes: Integers) -> Statistics:
     return _compare(test, np.column_stack((had, sizes - had))[np.newaxis], None)
 
 
-def compare_means(rows: Rows, numbers: Floats, strata: Levels | None) -> Statistics:
+def compare_means(rows: GroupedRows, numbers: Floats, strata: Levels | None) -> Statistics:
     """Test whether the groups have the same mean. Every row has a value."""
     factors = {"group": rows.group}
     if strata:

@@ -9,7 +9,7 @@ from adam.analyses.ledger import Ledger
 from adam.analyses.measures import share
 from adam.analyses.preparation import Prepared
 from adam.selection.occasions import Occasion
-from adam.selection.rows import Floats, Rows, combine
+from adam.selection.rows import Floats, GroupedRows, combine
 from adam.spec.analyses import Paired, PairedRatio, SignedRank
 from adam.stats import NotEstimable
 from adam.stats.descriptive import percentile
@@ -47,7 +47,9 @@ def count_multiples(prepared: Prepared, spec: PairedRatio, ledger: Ledger) -> No
     _leave_out_unpaired(prepared)
 
 
-def paired_values(rows: Rows, numbers: Floats, pair: tuple[int, int]) -> tuple[Floats, Floats]:
+def paired_values(
+    rows: GroupedRows, numbers: Floats, pair: tuple[int, int]
+) -> tuple[Floats, Floats]:
     """Return the two values of each subject who has both, averaging any repeats."""
     subjects, subject = np.unique(rows.subject, return_inverse=True)
     values = numbers[rows.record]

@@ -12,7 +12,7 @@ from adam.analyses.methods import describe_criterion
 from adam.selection.levels import NO_LEVEL
 from adam.selection.reader import NUMERIC, DatasetReader
 from adam.selection.reporter import Place, Reporter
-from adam.selection.request import Request, StatedCondition
+from adam.selection.request import SelectionRequest, StatedCondition
 from adam.selection.rows import NO_GROUP, Integers
 from adam.selection.selection import DataSelection, Sample
 from adam.selection.study import DerivedStudy
@@ -105,9 +105,9 @@ def _gates(reporter: Reporter, spec: Analysis, repeat: int | None) -> list[str]:
     return list(dict.fromkeys(filter(None, gates.values())))
 
 
-def _request(reader: DatasetReader, spec: Analysis, repeat: int | None) -> Request:
+def _request(reader: DatasetReader, spec: Analysis, repeat: int | None) -> SelectionRequest:
     usual = next((name for name in _DEFAULT_GROUPS if name in reader), _DEFAULT_GROUPS[-1])
-    request = Request(
+    request = SelectionRequest(
         population=spec.population,
         subjects=spec.subjects,
         where=[StatedCondition(spec.where, ("where",))] if spec.where else [],

@@ -9,7 +9,7 @@ from adam.analyses.ledger import Ledger
 from adam.analyses.measures import share
 from adam.analyses.preparation import RESPONSES, Prepared
 from adam.selection.occasions import Occasion
-from adam.selection.rows import NO_GROUP, Integers, Mask, Rows
+from adam.selection.rows import NO_GROUP, GroupedRows, Integers, Mask
 from adam.selection.selection import DataSelection, LeftOut, Sample
 from adam.spec.analyses import Proportions
 from adam.stats import NotEstimable
@@ -52,11 +52,11 @@ def compare_proportions(prepared: Prepared, spec: Proportions, ledger: Ledger) -
                     _stratify(ledger, occasion, contrast, outcomes, pair)
 
 
-def _absent_failures(selection: DataSelection, sample: Sample, spec: Proportions) -> Rows:
+def _absent_failures(selection: DataSelection, sample: Sample, spec: Proportions) -> GroupedRows:
     """Return the members who count as failures for lack of a value."""
     absent = sample.absent(sample.rows) if spec.missing == "failure" else None
     if absent is None:
-        return Rows.joined([])
+        return GroupedRows.joined([])
     absent = absent[absent.group != NO_GROUP]
     if spec.strata:
         placed = _strata_of_members(selection, spec.strata, absent) != ""
@@ -67,14 +67,16 @@ def _absent_failures(selection: DataSelection, sample: Sample, spec: Proportions
     return absent
 
 
-def _strata_of_members(selection: DataSelection, strata: str, members: Rows) -> np.ndarray:
+def _strata_of_members(selection: DataSelection, strata: str, members: GroupedRows) -> np.ndarray:
     adsl = selection.reader.subjects
     if strata not in adsl:
         return np.full(len(members), "", dtype=object)
     return adsl.levels(strata).text(members.subject)
 
 
-def _outcomes(selection: DataSelection, spec: Proportions, rows: Rows, failures: Rows) -> _Outcomes:
+def _outcomes(
+    selection: DataSelection, spec: Proportions, rows: GroupedRows, failures: GroupedRows
+) -> _Outcomes:
     reader = selection.reader
     responds = [RESPONSES[value] for value in reader.levels(spec.variable).text(rows.record)]
     strata = np.zeros(len(rows) + len(failures))

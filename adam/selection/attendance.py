@@ -8,7 +8,7 @@ import numpy as np
 
 from adam.expr.wording import listed
 from adam.selection.periods import by_period, follows_adsl
-from adam.selection.rows import NO_GROUP, Mask, Rows
+from adam.selection.rows import NO_GROUP, GroupedRows, Mask
 from adam.selection.selection import Cause, DataSelection, LeftOut, Sample
 from sdtm_in.messages import Severity
 
@@ -137,7 +137,7 @@ def report_other_treatment(
 
 def _losses(selection: DataSelection, lacking: str, names_unplaced: bool) -> Iterator[LeftOut]:
     yield from selection.left_out
-    reported = Rows.joined(loss.rows for loss in selection.left_out)
+    reported = GroupedRows.joined(loss.rows for loss in selection.left_out)
     if (members := selection.members) is not None and names_unplaced:
         unplaced = members[members.unplaced & ~np.isin(members.subject, reported.subject)]
         # Without a population, screen failures are members too.
@@ -159,17 +159,19 @@ def _losses(selection: DataSelection, lacking: str, names_unplaced: bool) -> Ite
         yield LeftOut(f"for lack of {lacking}", "missing", rest, [name] * len(rest))
 
 
-def _absent(selection: DataSelection, sample: Sample) -> Rows:
+def _absent(selection: DataSelection, sample: Sample) -> GroupedRows:
     absent = sample.absent(sample.rows)
     if absent is not None:
         return absent[absent.group != NO_GROUP]
     eligible = selection.eligibility.subjects.copy()
     eligible[sample.rows.subject] = False
     subjects = np.flatnonzero(eligible)
-    return Rows(subjects, subjects, np.zeros_like(subjects), np.full_like(subjects, NO_GROUP))
+    return GroupedRows(
+        subjects, subjects, np.zeros_like(subjects), np.full_like(subjects, NO_GROUP)
+    )
 
 
-def _are_among(absent: Rows, rows: Rows | None) -> Mask:
+def _are_among(absent: GroupedRows, rows: GroupedRows | None) -> Mask:
     """Return which of the absent have one of these rows, in their group if they have one."""
     if rows is None:
         return np.zeros(len(absent), bool)

@@ -12,7 +12,7 @@ from adam.expr.syntax import parse
 from adam.selection.conditions import comparisons, names_in
 from adam.selection.levels import NO_LEVEL
 from adam.selection.reader import NUMERIC, DatasetReader
-from adam.selection.rows import Mask, Rows
+from adam.selection.rows import GroupedRows, Mask
 from adam.selection.selection import DataSelection
 
 Comparator = Literal["EQ", "NE", "LT", "LE", "GT", "GE", "IN", "NOTIN"]
@@ -62,7 +62,7 @@ def where_clauses(
     """
     writer = _ClauseWriter(selection, needed)
     samples = [s for s in selection.samples() if s.occasion.parameter in ("", *parameters)]
-    rows = Rows.joined(sample.rows for sample in samples)
+    rows = GroupedRows.joined(sample.rows for sample in samples)
     if parameters:
         codes = selection.reader.levels("PARAMCD").text(rows.record)
         rows = rows[np.isin(codes, list(parameters))]
@@ -73,7 +73,7 @@ def where_clauses(
     for code in parameters or [""]:
         own = [sample for sample in samples if sample.occasion.parameter == code]
         alone = [code] if code else []
-        clause = writer.clause(Rows.joined(sample.rows for sample in own), alone)
+        clause = writer.clause(GroupedRows.joined(sample.rows for sample in own), alone)
         if clause.surplus and len(own) > 1:
             clauses += [
                 writer.clause(sample.rows, alone, sample.occasion.timepoint)
@@ -93,7 +93,9 @@ class _ClauseWriter:
         self._tested = [name for text in filter(None, conditions) for name in names_in(text)]
         self._stated = list(dict.fromkeys(self._stated_checks()))
 
-    def clause(self, rows: Rows, parameters: Sequence[str], timepoint: str = "") -> WhereClause:
+    def clause(
+        self, rows: GroupedRows, parameters: Sequence[str], timepoint: str = ""
+    ) -> WhereClause:
         """Start from what the study file states, and add checks until nothing else is selected."""
         selection, reader = self._selection, self._reader
         analysed = np.zeros(len(reader), bool)

@@ -7,7 +7,7 @@ import numpy as np
 from adam.selection.periods import TREATMENTS, by_period, treatment_by_adsl
 from adam.selection.reader import NUMERIC, DatasetReader
 from adam.selection.reporter import Place
-from adam.selection.rows import NO_GROUP, Integers, Mask, Rows, combine
+from adam.selection.rows import NO_GROUP, GroupedRows, Integers, Mask, combine
 from adam.spec.analyses import NONE
 
 
@@ -28,10 +28,10 @@ class Grouping:
         self.names = self._decoded() if reader.reporter.is_display else self.values
         self.members = self._members(eligible)  # None if ADSL cannot tell
 
-    def place(self, reader: DatasetReader, chosen: Mask) -> Rows:
+    def place(self, reader: DatasetReader, chosen: Mask) -> GroupedRows:
         """Put records, of any dataset, into their groups."""
         records = np.flatnonzero(chosen)
-        rows = Rows(
+        rows = GroupedRows(
             records, reader.subject[records], reader.period[records], np.zeros_like(records)
         )
         if not self.by:
@@ -43,7 +43,7 @@ class Grouping:
         if len(self._period_variables) == 1 or "APERIOD" in reader:
             return replace(rows, group=treatment_by_adsl(reader, self.by, self.values)[records])
         # A record of no period, such as ADSL's, is the subject's in each.
-        return Rows.joined(
+        return GroupedRows.joined(
             replace(
                 rows,
                 period=np.full(len(rows), period),
@@ -87,9 +87,9 @@ class Grouping:
         meanings = {term.code: term.meaning for term in terms}
         return [meanings.get(value) or value for value in self.values]
 
-    def _members(self, eligible: Mask) -> Rows | None:
+    def _members(self, eligible: Mask) -> GroupedRows | None:
         period, subject = np.nonzero(eligible)
-        members = Rows(subject, subject, period, np.zeros_like(subject))
+        members = GroupedRows(subject, subject, period, np.zeros_like(subject))
         if self._period_variables:
             groups = np.full(eligible.shape, NO_GROUP)
             for number, variable in enumerate(self._period_variables, 1):
@@ -103,7 +103,7 @@ class Grouping:
             return None
         return members
 
-    def _with_own_treatments(self, members: Rows) -> Rows:
+    def _with_own_treatments(self, members: GroupedRows) -> GroupedRows:
         """Where findings have treatments of their own, as each eye may, those are the subject's."""
         reader = self._reader
         own = self.place(reader, np.isin(reader.subject, members.subject))
@@ -113,7 +113,7 @@ class Grouping:
             return members
         if len(self._period_variables) == 1:
             own = replace(own, period=np.ones_like(own.period))
-        both = Rows.joined([members, replace(own, record=own.subject)])
+        both = GroupedRows.joined([members, replace(own, record=own.subject)])
         key = combine(both.subject, both.period)
         is_own = np.arange(len(both)) >= len(members)
         overruled = np.isin(key, key[is_own][differs])

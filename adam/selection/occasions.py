@@ -7,7 +7,7 @@ import numpy as np
 
 from adam.selection.levels import NO_LEVEL
 from adam.selection.request import ChosenRecords
-from adam.selection.rows import Integers, Mask, Rows, combine, varies
+from adam.selection.rows import GroupedRows, Integers, Mask, combine, varies
 from adam.selection.timepoints import Parts, joined
 
 # Results in different specimens or positions are different quantities, whoever gave them.
@@ -50,7 +50,7 @@ class Occasion:
 class Occasions:
     """`of_record` points into `all`, which are in order."""
 
-    def __init__(self, chosen: ChosenRecords, rows: Rows) -> None:
+    def __init__(self, chosen: ChosenRecords, rows: GroupedRows) -> None:
         self._chosen, reader = chosen, chosen.reader
         self.parameters: list[str] = []
         parameter = np.zeros(len(reader), np.intp)
@@ -65,7 +65,7 @@ class Occasions:
         if chosen.request.by_occasion:
             self._divide(parameter, rows)
 
-    def among(self, rows: Rows) -> list[tuple[int, Occasion]]:
+    def among(self, rows: GroupedRows) -> list[tuple[int, Occasion]]:
         """Return those of these rows, and with the place -1 those that are listed but absent."""
         if not self._chosen.request.by_occasion:
             return [(0, self.all[0])]
@@ -82,7 +82,7 @@ class Occasions:
                 found += listed or present
         return [(held.get(occasion, -1), occasion) for occasion in found]
 
-    def _divide(self, parameter: Integers, rows: Rows) -> None:
+    def _divide(self, parameter: Integers, rows: GroupedRows) -> None:
         reader, time = self._chosen.reader, self._chosen.timepoints
         request = self._chosen.request
         apart = (request.by, *time.variables, *request.distinguished)
@@ -101,7 +101,7 @@ class Occasions:
             parts = time.parts[time.of_record[record]]
             self.all.append(Occasion(code, joined(parts), joined(names), (), parts))
 
-    def _divided_by(self, name: str, parameter: Integers, rows: Rows) -> Mask:
+    def _divided_by(self, name: str, parameter: Integers, rows: GroupedRows) -> Mask:
         """Return the records of the parameters whose series this variable must tell apart.
 
         Sides are told apart only where a subject has both in one group. So one study eye for

@@ -22,7 +22,7 @@ class StatedCondition(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Request:
+class SelectionRequest:
     """The settings that analyses and displays share."""
 
     population: str | None = None
@@ -47,7 +47,7 @@ class Request:
 class ChosenRecords:
     """A request's filters, applied one after the other."""
 
-    def __init__(self, reader: DatasetReader, request: Request) -> None:
+    def __init__(self, reader: DatasetReader, request: SelectionRequest) -> None:
         self.reader, self.request = reader, request
         self.subjects = self._choose_subjects()
         self.flag = analysis_flag(reader, request.analysis_flag)

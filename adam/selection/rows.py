@@ -15,7 +15,7 @@ NO_PERIOD = 0
 
 
 @dataclass(frozen=True, eq=False)
-class Rows:
+class GroupedRows:
     """A record stands here once for each group that it counts under."""
 
     record: Integers  # the row in its dataset
@@ -24,15 +24,15 @@ class Rows:
     group: Integers  # the place among the selection's groups
 
     @classmethod
-    def joined(cls, parts: Iterable["Rows"]) -> "Rows":
+    def joined(cls, parts: Iterable["GroupedRows"]) -> "GroupedRows":
         tables = [np.array([p.record, p.subject, p.period, p.group], np.intp) for p in parts]
         return cls(*np.hstack([np.empty((4, 0), np.intp), *tables]))
 
     def __len__(self) -> int:
         return len(self.record)
 
-    def __getitem__(self, chosen: Mask | Integers) -> "Rows":
-        return Rows(
+    def __getitem__(self, chosen: Mask | Integers) -> "GroupedRows":
+        return GroupedRows(
             self.record[chosen], self.subject[chosen], self.period[chosen], self.group[chosen]
         )
 
@@ -46,16 +46,16 @@ class Rows:
         """The rows of the records that are in no group at all."""
         return ~np.isin(self.record, self.record[self.group != NO_GROUP])
 
-    def distinct(self) -> "Rows":
+    def distinct(self) -> "GroupedRows":
         """Keep a record once in each group."""
         _, first = np.unique(combine(self.record, self.group), return_index=True)
         return self if len(first) == len(self) else self[np.sort(first)]
 
-    def with_total(self, total: int) -> "Rows":
+    def with_total(self, total: int) -> "GroupedRows":
         """Add every record once more, as the group `total`."""
-        return Rows.joined([self, replace(self, group=np.full(len(self), total)).distinct()])
+        return GroupedRows.joined([self, replace(self, group=np.full(len(self), total)).distinct()])
 
-    def split(self, codes: Integers) -> Iterator[tuple[int, "Rows"]]:
+    def split(self, codes: Integers) -> Iterator[tuple[int, "GroupedRows"]]:
         """Divide by a code for each row, in the order of the codes."""
         order = np.argsort(codes, kind="stable")
         found, starts = np.unique(codes[order], return_index=True)

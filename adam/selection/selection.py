@@ -13,8 +13,8 @@ from adam.selection.levels import Levels
 from adam.selection.occasions import Occasion, Occasions
 from adam.selection.reader import DatasetReader
 from adam.selection.reporter import Place
-from adam.selection.request import ChosenRecords, Request
-from adam.selection.rows import NO_GROUP, NO_PERIOD, Integers, Mask, Rows, repeated
+from adam.selection.request import ChosenRecords, SelectionRequest
+from adam.selection.rows import NO_GROUP, NO_PERIOD, GroupedRows, Integers, Mask, repeated
 from adam.selection.timepoints import joined
 from adam.spec.displays import Shown
 
@@ -28,7 +28,7 @@ class LeftOut:
 
     reason: str  # completes "left out ..."
     cause: Cause
-    rows: Rows
+    rows: GroupedRows
     occasions: Sequence[str]  # what each row is left out of
 
 
@@ -37,10 +37,10 @@ class Sample:
     """The records of one occasion, and the members of the population who should have one."""
 
     occasion: Occasion
-    rows: Rows
-    members: Rows | None  # None if ADSL cannot tell who is in each group
+    rows: GroupedRows
+    members: GroupedRows | None  # None if ADSL cannot tell who is in each group
 
-    def absent(self, present: Rows) -> Rows | None:
+    def absent(self, present: GroupedRows) -> GroupedRows | None:
         """Return the members of each group who are not among the `present` rows."""
         if self.members is None:
             return None
@@ -54,7 +54,7 @@ class DataSelection:
     each time with the reason.
     """
 
-    def __init__(self, reader: DatasetReader, request: Request) -> None:
+    def __init__(self, reader: DatasetReader, request: SelectionRequest) -> None:
         self.reader, self.request, self.reporter = reader, request, reader.reporter
         self.reporter.dataset = reader.name
         self.chosen = ChosenRecords(reader, request)
@@ -69,7 +69,7 @@ class DataSelection:
         self.counts_absent = False  # whether members without a record count in a result
         self._classified: dict[tuple[str, str], Levels] = {}
 
-    def place(self, reader: DatasetReader, chosen: Mask) -> Rows:
+    def place(self, reader: DatasetReader, chosen: Mask) -> GroupedRows:
         """Put records of any dataset into their groups."""
         return self.grouping.place(reader, chosen)
 
@@ -77,7 +77,7 @@ class DataSelection:
         grouped = f", grouped by {self.by}" if self.by else ""
         return f"Reads {self.chosen.describe()}{grouped}."
 
-    def denominators(self) -> Rows:
+    def denominators(self) -> GroupedRows:
         """Return the members, for a statistic that counts those without a record too."""
         if self.members is None:
             message = f"ADSL does not tell which subjects are in each group of {self.by}."
@@ -88,7 +88,7 @@ class DataSelection:
             self.eligibility.warn_of_hidden_traits()
         return self.members
 
-    def at_risk_only(self, rows: Rows) -> Rows:
+    def at_risk_only(self, rows: GroupedRows) -> GroupedRows:
         """Take a record out of a group in whose denominator its subject is not."""
         is_member = np.isin(rows.membership, self.denominators().membership)
         return replace(rows, group=np.where(is_member, rows.group, NO_GROUP))
@@ -117,7 +117,7 @@ class DataSelection:
             self.left_out.append(LeftOut(reason, cause, lost, self._occasion_names(lost)))
             self.keep(~rows)
 
-    def occasion_of(self, rows: Rows) -> Integers:
+    def occasion_of(self, rows: GroupedRows) -> Integers:
         return self.occasions.of_record[rows.record]
 
     def repeats(self, *within: Integers) -> Mask:
@@ -127,7 +127,7 @@ class DataSelection:
     def samples(self) -> Iterator[Sample]:
         """Yield each occasion in order, with its records as they now stand."""
         parts = dict(self.rows.split(self.occasion_of(self.rows)))
-        nothing = Rows.joined([])
+        nothing = GroupedRows.joined([])
         for place, occasion in self.occasions.among(self.rows):
             rows = parts.get(place, nothing)
             yield Sample(occasion, rows, self._expected(occasion, rows))
@@ -145,16 +145,16 @@ class DataSelection:
             self._classified[key] = self.reader.classified(shown, at, parameter, decoded=decoded)
         return self._classified[key]
 
-    def name_rows(self, rows: Rows, *more: np.ndarray) -> list[str]:
+    def name_rows(self, rows: GroupedRows, *more: np.ndarray) -> list[str]:
         """Name each row by its subject, its occasion and any further texts, once."""
         subjects = self.reader.subjects.levels("USUBJID").text(rows.subject)
         named = zip(subjects, self._occasion_names(rows), *more, strict=True)
         return list(dict.fromkeys(map(joined, named)))
 
-    def _occasion_names(self, rows: Rows) -> list[str]:
+    def _occasion_names(self, rows: GroupedRows) -> list[str]:
         return [str(self.occasions.all[place]) for place in self.occasion_of(rows)]
 
-    def _expected(self, occasion: Occasion, rows: Rows) -> Rows | None:
+    def _expected(self, occasion: Occasion, rows: GroupedRows) -> GroupedRows | None:
         members = self.members
         if members is None:
             return None
@@ -178,7 +178,7 @@ class DataSelection:
         return found
 
     @cached_property
-    def _other_subgroups(self) -> dict[str, Rows]:
+    def _other_subgroups(self) -> dict[str, GroupedRows]:
         """By parameter, the records of subjects whom `where` rejects for their baseline."""
         if not self.request.by_occasion or not self.request.where:
             return {}

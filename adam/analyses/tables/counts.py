@@ -15,7 +15,7 @@ from adam.selection.populations import members_of, population_name, require_popu
 from adam.selection.reader import DatasetReader
 from adam.selection.reporter import Place
 from adam.selection.request import analysis_flag, flagged
-from adam.selection.rows import NO_PERIOD, Mask, Rows, combine
+from adam.selection.rows import NO_PERIOD, GroupedRows, Mask, combine
 from adam.spec.analyses import NONE
 from adam.spec.displays import CountRow, CountsTable, PercentBase, PopulationsTable, Shown, Unit
 
@@ -43,7 +43,7 @@ class _Heritage:
     chosen: dict[int, Mask]  # the records of each period; outside `periods`, all are NO_PERIOD's
     count: str
     percent: PercentBase
-    parent: Rows | None = None  # what the nearest line above counted
+    parent: GroupedRows | None = None  # what the nearest line above counted
     path: tuple[str, ...] = ()
     total_only: bool = False
     narrowed: bool = False  # a line above has a condition
@@ -149,17 +149,17 @@ class _LineCounter:
             chosen[period] = _of_period(reader, usable & reader.of_subjects(subjects), period)
         return replace(above, reader=reader, chosen=chosen, narrowed=narrowed)
 
-    def _rows(self, own: _Heritage, *, quietly: bool = False) -> Rows:
+    def _rows(self, own: _Heritage, *, quietly: bool = False) -> GroupedRows:
         selection, parts = self._table.selection, []
         for period, chosen in own.chosen.items():
             rows = selection.place(own.reader, chosen)
             parts.append(rows[np.isin(rows.period, (period, NO_PERIOD))] if period else rows)
-        rows = selection.at_risk_only(Rows.joined(parts))
+        rows = selection.at_risk_only(GroupedRows.joined(parts))
         if not (quietly or own.total_only):
             self._table.report_unplaced(own.reader, rows)
         return self._table.in_columns(rows)
 
-    def _line(self, label: str, key: str, rows: Rows, own: _Heritage) -> CountedLine:
+    def _line(self, label: str, key: str, rows: GroupedRows, own: _Heritage) -> CountedLine:
         table = self._table
         unit: Unit = "events" if own.count == "events" else "subjects"
         bases: list[int | None] = [None] * len(table.columns)
@@ -207,7 +207,7 @@ def count_populations(table: Tabulation, spec: PopulationsTable) -> PopulationCo
     reader, study, selected = table.reader, table.reader.study, table.selection.rows
     everyone = population_name(study, spec.population) if spec.population else "All Subjects"
     columns = [("", everyone.removesuffix(" Population"))]
-    members: dict[Topic, Rows] = {OneGroup(everyone): selected}
+    members: dict[Topic, GroupedRows] = {OneGroup(everyone): selected}
     usual = [each.flag for each in study.populations if each.flag != spec.population]
     for index, flag in enumerate(dict.fromkeys(spec.populations or usual)):
         require_population(table.reporter, flag, ("populations", index))

@@ -8,7 +8,7 @@ from adam.analyses import measures
 from adam.analyses.tables.table import Cells, GroupColumn, Significance, Tabulation
 from adam.selection.levels import Levels
 from adam.selection.occasions import Occasion
-from adam.selection.rows import Integers, Rows, combine
+from adam.selection.rows import GroupedRows, Integers, combine
 from adam.spec.displays import IncidenceTable
 from adam.stats import NotEstimable
 
@@ -68,17 +68,19 @@ def count_terms(table: Tabulation, spec: IncidenceTable) -> Incidences:
     return Incidences(stubs, columns, tuple(lines), tuple(compared[group] for group in tested))
 
 
-def _common(table: Tabulation, rows: Rows, terms: list[Levels], at_least: float) -> Rows:
+def _common(
+    table: Tabulation, rows: GroupedRows, terms: list[Levels], at_least: float
+) -> GroupedRows:
     """Keep the records of the terms that reach `at_least` in some group."""
     if not at_least:
         return rows
     needed = np.maximum(at_least * table.sizes - _TOLERANCE, 1)
     parts = rows.split(combine(*(term.codes[rows.record] for term in terms)))
-    return Rows.joined(p for _, p in parts if (table.count(p, "subjects") >= needed).any())
+    return GroupedRows.joined(p for _, p in parts if (table.count(p, "subjects") >= needed).any())
 
 
 def _test(
-    table: Tabulation, spec: IncidenceTable, line: Occasion, rows: Rows, tested: list[int]
+    table: Tabulation, spec: IncidenceTable, line: Occasion, rows: GroupedRows, tested: list[int]
 ) -> Significance | None:
     had, sizes = table.count(rows, "subjects")[tested], table.sizes[tested]
     if not (had > spec.test_above * sizes + _TOLERANCE).any():
@@ -93,8 +95,8 @@ def _graded(
     table: Tabulation,
     spec: IncidenceTable,
     stubs: tuple[str, ...],
-    rows: Rows,
-    parts: dict[TermPath, Rows],
+    rows: GroupedRows,
+    parts: dict[TermPath, GroupedRows],
 ) -> Incidences:
     by_events = spec.count == "events"
     sizes = table.count(rows, "events") if by_events else table.sizes
@@ -107,7 +109,7 @@ def _graded(
         if not by_events:
             ranks = _ranks(table, grade, rows, index)
             counted = {path: _highest(part, ranks[grade.codes]) for path, part in parts.items()}
-        for code in grade.shown(Rows.joined(counted.values()).record):
+        for code in grade.shown(GroupedRows.joined(counted.values()).record):
             grades.append((grade.label, grade.name(code)))
             for path, part in counted.items():
                 counts = table.count(part[grade.codes[part.record] == code], "events")
@@ -118,7 +120,7 @@ def _graded(
     return Incidences(stubs, columns, lines, grades=tuple(grades))
 
 
-def _ranks(table: Tabulation, grade: Levels, rows: Rows, index: int) -> Integers:
+def _ranks(table: Tabulation, grade: Levels, rows: GroupedRows, index: int) -> Integers:
     """Rank the levels. One that is no answer, such as UNKNOWN, counts only for want of any."""
     has_declared = any(level.is_declared for level in grade.levels)
     unranked = [
@@ -138,7 +140,7 @@ def _ranks(table: Tabulation, grade: Levels, rows: Rows, index: int) -> Integers
     return np.where([level.is_answer for level in grade.levels], places, -1 - places)
 
 
-def _highest(rows: Rows, rank_of_record: Integers) -> Rows:
+def _highest(rows: GroupedRows, rank_of_record: Integers) -> GroupedRows:
     """Keep each subject's highest record in each group."""
     ordered = rows[np.argsort(-rank_of_record[rows.record], kind="stable")]
     return ordered[np.unique(ordered.membership, return_index=True)[1]]

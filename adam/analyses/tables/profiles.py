@@ -9,7 +9,7 @@ import pandas as pd
 from adam.analyses.tables.table import Tabulation
 from adam.selection.occasions import Occasion
 from adam.selection.reader import DatasetReader
-from adam.selection.rows import Floats, Rows, combine
+from adam.selection.rows import Floats, GroupedRows, combine
 from adam.selection.timepoints import joined
 from adam.stats.descriptive import describe
 
@@ -83,7 +83,7 @@ def _dose_hours(reader: DatasetReader) -> Floats:
 
 
 def _means(
-    table: Tabulation, occasion: Occasion, rows: Rows, planned: Floats, values: Floats
+    table: Tabulation, occasion: Occasion, rows: GroupedRows, planned: Floats, values: Floats
 ) -> tuple[Curve, ...]:
     points: dict[int, list[tuple[float, float]]] = {}
     times, time = np.unique(planned[rows.record], return_inverse=True)
@@ -100,7 +100,7 @@ def _means(
     return tuple(Curve(group, *np.array(points[group]).T) for group in sorted(points))
 
 
-def _curves(reader: DatasetReader, rows: Rows) -> Iterator[Curve]:
+def _curves(reader: DatasetReader, rows: GroupedRows) -> Iterator[Curve]:
     actual, values = reader.numbers("ARRLT"), reader.numbers("AVAL")
     hours = np.where(np.isnan(actual), reader.numbers("NRRLT"), actual)
     identifiers = reader.adsl.frame["USUBJID"].to_numpy()

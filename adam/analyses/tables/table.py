@@ -11,8 +11,8 @@ from adam.selection.attendance import report_left_out, report_other_treatment
 from adam.selection.occasions import Occasion
 from adam.selection.reader import DatasetReader
 from adam.selection.reporter import Reporter
-from adam.selection.request import Request, StatedCondition
-from adam.selection.rows import NO_GROUP, Integers, Rows
+from adam.selection.request import SelectionRequest, StatedCondition
+from adam.selection.rows import NO_GROUP, GroupedRows, Integers
 from adam.selection.selection import DataSelection, Sample
 from adam.spec.displays import (
     ByVisit,
@@ -66,9 +66,9 @@ class TableResults:
         return kept
 
 
-def request_of(spec: Selecting) -> Request:
+def request_of(spec: Selecting) -> SelectionRequest:
     """Return what a display asks for, as far as all kinds agree."""
-    return Request(
+    return SelectionRequest(
         population=spec.population,
         subjects=spec.subjects,
         where=[StatedCondition(spec.where, ("where",))] if spec.where else [],
@@ -105,7 +105,7 @@ class Tabulation:
             self.columns.append(GroupColumn(AllGroups(), spec.total or "All Subjects"))
         self.sizes = self.count(self.in_columns(self.selection.denominators()), "subjects")
 
-    def in_columns(self, rows: Rows) -> Rows:
+    def in_columns(self, rows: GroupedRows) -> GroupedRows:
         """Put each row under its group, if it has one, and under the total."""
         if self.has_total and self.selection.by:
             rows = rows.with_total(self.compared)
@@ -119,7 +119,7 @@ class Tabulation:
                 members = None if sample.members is None else self.in_columns(sample.members)
                 yield Sample(sample.occasion, rows, members)
 
-    def count(self, rows: Rows, unit: Unit) -> Integers:
+    def count(self, rows: GroupedRows, unit: Unit) -> Integers:
         count = rows.count_subjects if unit == "subjects" else rows.count_records
         return count(len(self.columns))
 
@@ -151,7 +151,7 @@ class Tabulation:
                 ("test",),
             )
 
-    def report_unplaced(self, reader: DatasetReader, rows: Rows) -> None:
+    def report_unplaced(self, reader: DatasetReader, rows: GroupedRows) -> None:
         """Say what becomes of the records that are in no group."""
         records = np.unique(rows.record[rows.unplaced])
         if not len(records):

@@ -9,7 +9,7 @@ from adam.analyses import measures
 from adam.analyses.tables.table import Cells, GroupColumn, Significance, Tabulation
 from adam.selection.levels import MISSING, NO_LEVEL, Levels
 from adam.selection.occasions import Occasion
-from adam.selection.rows import Floats, Integers, Rows, repeated
+from adam.selection.rows import Floats, GroupedRows, Integers, repeated
 from adam.selection.selection import LeftOut, Sample
 from adam.spec.displays import ShiftTable, Shown, SummaryTable
 from adam.stats import NotEstimable
@@ -136,7 +136,7 @@ def _test(table: Tabulation, spec: SummaryTable, sample: Sample, values: Levels)
     return table.add_test(line, test["p"])
 
 
-def _note_left_out(table: Tabulation, rows: Rows, reason: str, line: Occasion) -> None:
+def _note_left_out(table: Tabulation, rows: GroupedRows, reason: str, line: Occasion) -> None:
     if len(rows) and (table.reader.is_findings or table.reader.name == "ADSL"):
         table.selection.left_out.append(LeftOut(reason, "missing", rows, [str(line)] * len(rows)))
 
@@ -194,7 +194,9 @@ def count_shifts(table: Tabulation, spec: ShiftTable) -> Shifts:
     return Shifts(tuple(table.columns), down.label, across.label, names, tuple(blocks))
 
 
-def _with_margin(rows: Rows, values: Levels, codes: list[int]) -> Iterator[tuple[str, Rows]]:
+def _with_margin(
+    rows: GroupedRows, values: Levels, codes: list[int]
+) -> Iterator[tuple[str, GroupedRows]]:
     own = values.codes[rows.record]
     for code in codes:
         yield values.name(code), rows[own == code]
