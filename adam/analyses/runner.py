@@ -106,7 +106,7 @@ def _describe(prepared: Prepared, spec: Analysis, ledger: Ledger) -> AnalysisRes
     if prepared.contrasts:
         method += f" Compared: {', '.join(contrast.label for contrast in prepared.contrasts)}."
     if selection.counts_absent and (demanded := selection.eligibility.demanded):
-        method += f" Only the subjects for whom {demanded} count in denominators."
+        method += f" Denominators hold only {demanded}."
     gate = f"It is run only if {' and '.join(prepared.requires)} passed."
     procedure = (method, describe_criterion(spec), gate if prepared.requires else "")
     result = AnalysisResult(

@@ -36,10 +36,12 @@ class Eligibility:
 
     @property
     def demanded(self) -> str:
-        """What has narrowed the population, as one condition; empty if nothing has."""
-        if len(self._demands) == 1:
-            return self._demands[0]
-        return " and ".join(f"({demand})" for demand in self._demands)
+        """Who is left, in words; empty if nothing has narrowed the population."""
+        if not self._demands:
+            return ""
+        is_dated = (self.periods != self.subjects).any()
+        who = "the subjects and periods for which" if is_dated else "the subjects for whom"
+        return f"{who} {' and '.join(f'({demand})' for demand in self._demands)}"
 
     def ruled_out(self) -> Mask:
         """Return the records that `where` rejects for their baseline or for a subject's trait.

@@ -137,7 +137,7 @@ class Tabulation:
         counts = (self.sizes if sizes is None else sizes).tolist()
         self.add(Occasion(), [{"n": count} for count in counts])
         if unit == "subjects" and (demanded := self.selection.eligibility.demanded):
-            self.reporter.footnote(f"N counts only the subjects for whom {demanded}.")
+            self.reporter.footnote(f"N counts only {demanded}.")
         sized = zip(self.columns, counts, strict=True)
         return tuple(replace(column, size=count, unit=unit) for column, count in sized)
 

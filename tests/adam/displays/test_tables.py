@@ -351,3 +351,10 @@ def test_a_summary_warns_when_a_subject_counts_twice(show):
     findings = show("kind: summary\ndataset: ADLB\npopulation: SAFFL\ntime: []").findings
     (warning,) = (finding for finding in findings if finding.severity == "warning")
     assert warning.records == ("1, ALT", "2, ALT", "5, ALT")
+
+
+def test_a_condition_on_subjects_narrows_n_and_says_so(show):
+    declaration = 'kind: incidence\npopulation: SAFFL\nwhere: SEX == "F" and AESEV == "MILD"'
+    exhibit = show(declaration).exhibits[0]
+    assert [column.span for column in exhibit.parts[0].columns[2:]] == ["A\n(N = 3)", "B\n(N = 0)"]
+    assert "N counts only the subjects for whom (SEX == 'F')." in exhibit.footnotes
