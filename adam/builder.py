@@ -9,11 +9,13 @@ import pandas as pd
 
 import sdtm_in
 from adam.datasets.adsl import adsl_layout
-from adam.datasets.exposure import dose_table, exposure_table
+from adam.datasets.doses import dose_table
+from adam.datasets.exposure import exposure_table
 from adam.datasets.findings.block import Recipe
 from adam.datasets.findings.dataset import findings_layout
 from adam.datasets.findings.pipeline import Pipeline
-from adam.datasets.occurrences import occurrence_layout
+from adam.datasets.occurrences.dataset import occurrence_layout
+from adam.datasets.periods import add_domain_period
 from adam.datasets.pk.adpc import adpc_layout
 from adam.datasets.pk.adpp import adpp_layout
 from adam.datasets.summary import summary_layout
@@ -76,7 +78,7 @@ def _derive(run: Run, wanted: str) -> list[Dataset]:
     for name in dict.fromkeys(
         [*run.sdtm.domains, *(n for n in run.spec.input.empty if "." not in n)]
     ):
-        run.makers[name] = functools.partial(Domain, run, name)
+        run.makers[name] = functools.partial(_domain, run, name)
     run.makers["EXPOSURE"] = functools.partial(exposure_table, run)
     run.makers["DOSES"] = functools.partial(dose_table, run)
     layouts = {
@@ -101,6 +103,12 @@ def _derive(run: Run, wanted: str) -> list[Dataset]:
         ) from None
 
 
+def _domain(run: Run, name: str) -> Domain:
+    domain = Domain(run, name)
+    add_domain_period(domain)
+    return domain
+
+
 def _table_of(layout: Callable[[], Layout]) -> RuleTable:
     return layout().table
 
@@ -110,8 +118,8 @@ def _recipes(run: Run) -> dict[str, Callable[[], Layout]]:
     recipes: dict[str, Callable[[], Layout]] = {"ADSL": functools.partial(adsl_layout, run)}
     for name, findings in spec.findings.items():
         pipelines = [Pipeline(Recipe(run, name, findings, ("findings", name)), name)]
-        if name in spec.locf_twins:
-            pipelines.append(Pipeline(pipelines[0].recipe, spec.locf_twins[name], pipelines[0]))
+        if name in spec.locf_datasets:
+            pipelines.append(Pipeline(pipelines[0].recipe, spec.locf_datasets[name], pipelines[0]))
         for pipeline in pipelines:
             run.parameters[pipeline.name] = pipeline.look_up
             recipes[pipeline.name] = functools.partial(findings_layout, pipeline)
@@ -122,9 +130,9 @@ def _recipes(run: Run) -> dict[str, Callable[[], Layout]]:
     for name, occurrences in spec.occurrences.items():
         recipes[name] = functools.partial(occurrence_layout, run, name, occurrences)
     for name, summary in spec.summaries.items():
-        for twin in (name, summary.locf.dataset) if summary.locf else (name,):
-            recipes[twin] = functools.partial(
-                summary_layout, run, twin, summary, ("summaries", name), twin != name
+        for dataset in (name, summary.locf.dataset) if summary.locf else (name,):
+            recipes[dataset] = functools.partial(
+                summary_layout, run, dataset, summary, ("summaries", name), dataset != name
             )
     return recipes
 

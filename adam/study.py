@@ -11,7 +11,8 @@ import pandas as pd
 
 from adam import analyses, explain
 from adam.engine.run import Run
-from adam.expr.evaluate import evaluate, located
+from adam.expr.evaluate import decide, located
+from adam.expr.values import as_kind
 from adam.metadata import Dataset, Policy, Population, Step
 from sdtm_in import Sdtm
 from sdtm_in.messages import Finding
@@ -105,7 +106,8 @@ class Study:
         `at` is the expression's place in the study file, for messages.
         """
         with located(self._run, at), np.errstate(all="ignore"):
-            values = evaluate(self._run.table(dataset), expression, at).values
+            values = decide(self._run.table(dataset), expression, at, kind=None).values
+        values = as_kind(values, "date") if values.kind == "moment" else values
         series = values.to_pandas()
         series.attrs["kind"] = values.kind  # a time of day is a number of seconds
         return series

@@ -5,8 +5,9 @@ import functools
 import numpy as np
 
 from adam.derive.groups import Array, filled
-from adam.engine.codes import add_numeric_twin, treatment_codelist
+from adam.engine.codes import add_numeric_twin
 from adam.engine.domain import Domain
+from adam.engine.registry import Standing
 from adam.engine.rules import add_rule
 from adam.engine.run import Run
 from adam.engine.table import RuleTable, table_named
@@ -16,58 +17,57 @@ from adam.expr.values import Values
 from adam.spec.variables import VariableRule
 from sdtm_in.messages import Finding
 
-_CORE = (
-    "STUDYID",
-    "USUBJID",
-    "SUBJID",
-    "SITEID",
-    "AGE",
-    "SEX",
-    "RACE",
-    "TRTSEQP",
-    "TRTSDT",
-    "TRTEDT",
-)
+IDENTIFIERS = ("STUDYID", "USUBJID")
+_CORE = ("SUBJID", "SITEID", "AGE", "SEX", "RACE", "TRTSEQP", "TRTSDT", "TRTEDT")
 
 
-def builtin(table: RuleTable, name: str, value: str, method: str = "", at: Place = ()) -> None:
+def builtin(
+    table: RuleTable,
+    name: str,
+    value: str,
+    at: Place = (),
+    standing: Standing = Standing.BUILT_IN,
+    optional: bool = False,
+) -> None:
     """Give a table a standard variable by an expression, as a study file could."""
-    add_rule(table, name, VariableRule(value=value), at, method)
+    add_rule(table, name, VariableRule(value=value), at, standing, optional)
 
 
 def add_core_variables(table: RuleTable) -> None:
     spec, adsl = table.run.spec, table_named(table.run, "ADSL").rules
+    for name in IDENTIFIERS:
+        builtin(table, name, f"ADSL.{name}", standing=Standing.FIXED)
     for name in (*(name for name in _CORE if name in adsl), *spec.populations):
-        builtin(table, name, f"ADSL.{name}")
+        builtin(table, name, f"ADSL.{name}", standing=Standing.COPIED)
     for index, name in enumerate(spec.adsl.core):
-        builtin(table, name, f"ADSL.{name}", at=("adsl", "core", index))
+        builtin(table, name, f"ADSL.{name}", ("adsl", "core", index), Standing.COPIED)
 
 
 def keep(table: RuleTable, *names: str) -> None:
     """Copy these variables of the source record, unless the table has its own."""
     for name in names:
-        if name not in table.rules:
-            builtin(table, name, name)
+        builtin(table, name, name, standing=Standing.COPIED)
 
 
-def add_study_day(table: RuleTable, name: str, date: str) -> None:
-    builtin(table, name, f"study_day({date}, {table.run.spec.study.day1})", at=("study", "day1"))
+def add_study_day(table: RuleTable, name: str, date: str, optional: bool = False) -> None:
+    value = f"study_day({date}, ({table.run.spec.study.day1}))"
+    builtin(table, name, value, ("study", "day1"), optional=optional)
 
 
 def add_treatment_number(table: RuleTable, name: str) -> None:
-    treatments = table.run.spec.treatments.items()
-    if treatments:
-        numbers = {
-            n: float(i if t.number is None else t.number) for i, (n, t) in enumerate(treatments, 1)
-        }
-        add_numeric_twin(table, name, ("treatments",), numbers)
+    numbers = {
+        treatment: float(position if given.number is None else given.number)
+        for position, (treatment, given) in enumerate(table.run.spec.treatments.items(), 1)
+    }
+    if numbers:
+        add_numeric_twin(table, name, Standing.BUILT_IN, ("treatments",), numbers)
 
 
 def add_treatments(table: RuleTable, kinds: str = "PA") -> None:
     """Add TRTP and TRTA: the subject's, or with periods those of the record's APERIOD."""
     for kind in kinds:
         if table.run.spec.periods:
-            table.rules[f"TRT{kind}"] = functools.partial(_of_period, table, kind)
+            table.rules.add(f"TRT{kind}", functools.partial(_of_period, table, kind))
         else:
             builtin(table, f"TRT{kind}", f"ADSL.TRT01{kind}")
         add_treatment_number(table, f"TRT{kind}")
@@ -88,10 +88,20 @@ def _of_period(table: RuleTable, kind: str) -> Column:
         f"TRT{kind}",
         Values("text", data),
         f"The subject's TRTxx{kind}, where xx is APERIOD. Empty outside the periods.",
-        (source for column in (period, *choices) for source in column.sources),
+        sources_of(period, *choices),
         explain,
-        codelist=treatment_codelist(table.run),
+        codelist=table.run.treatment_codelist,
     )
+
+
+def sources_of(*parts: Column | Trace) -> tuple[str, ...]:
+    return tuple(source for part in parts for source in part.sources)
+
+
+def trace_of(column: Column, words: str = "") -> Trace:
+    """Use a variable where an evaluated expression is expected."""
+    words = words or column.about.name
+    return Trace(column.values, words, lambda row: (column.step(row),), column=column)
 
 
 def take_records(
@@ -115,3 +125,10 @@ def take_records(
 def report_no_match(run: Run, dataset: str, test: Trace, at: Place) -> None:
     message, remedy = f"There is no record where {test.words}.", "Check the condition."
     run.report(Finding("filter-empty", "warning", message, remedy, run.locate(*at), dataset))
+
+
+def holds(column: Column, *wanted: str) -> Array:
+    """Mark the rows that have one of some controlled terms, in whatever case."""
+    if column.values.kind != "text":
+        return np.zeros(len(column.values), bool)
+    return column.values.map(lambda text: text.upper() in wanted, bool)

@@ -1,16 +1,18 @@
 """Population flags, each with the first reason that excludes a subject."""
 
 import functools
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from adam import standards
 from adam.derive.groups import Array, take
 from adam.engine.codes import codelist_of
+from adam.engine.registry import Standing
 from adam.engine.table import RuleTable
-from adam.expr import operators
-from adam.expr.evaluate import evaluate
+from adam.expr import operators, wording
+from adam.expr.evaluate import evaluate, presumes
+from adam.expr.operators import Caution
 from adam.expr.scope import Column, Place, Steps, Trace
 from adam.expr.values import Values, flag
 from adam.metadata import Exclusion, Outcome, Population, Step
@@ -33,6 +35,7 @@ class _Applied:
     when: Trace
     unless: Trace | None
     outcome: Array  # positions in _OUTCOMES
+    presumed: Array  # where it rests on an empty flag that was taken as no
 
     @property
     def unknown(self) -> Array:
@@ -53,28 +56,43 @@ class _Applied:
         return (self.when, self.unless) if self.unless else (self.when,)
 
 
-def add_population(table: RuleTable, name: str, spec: PopulationSpec) -> None:
-    stem, at = name.removesuffix("FL"), ("populations", name)
+def add_population(table: RuleTable, name: str, spec: PopulationSpec, at: Place) -> None:
+    """Give each row of a table, a subject or a unit of one, a flag with its code and reason."""
+    stem = name.removesuffix("FL")
     names = (name, f"{stem}RC", f"{stem}RS")
-    for taken in (n for n in names if n in table.rules):
-        message = f"The population {name} needs the name {taken}, which a variable has."
-        raise InputError(
-            Finding("study-file", "error", message, "Rename one.", table.run.locate(*at))
-        )
 
     def variable(wanted: str) -> Column:
         derive = functools.partial(_derive, table, names, spec, at)
-        return table.run.once(f"the rules of {name}", derive)[wanted]
+        return table.run.once(f"the rules of {name}", derive, table)[wanted]
 
-    table.rules |= {wanted: functools.partial(variable, wanted) for wanted in names}
+    for wanted in names:
+        table.rules.add(wanted, functools.partial(variable, wanted), Standing.FIXED, at)
 
 
 def _apply(table: RuleTable, rule: ExclusionRule, at: Place) -> _Applied:
-    when = evaluate(table, rule.when, (*at, "when"), "condition")
-    unless = evaluate(table, rule.unless, (*at, "unless"), "condition") if rule.unless else None
+    """Apply a rule. Where an empty flag leaves it open, `unknown` says what follows.
+
+    Without `unknown` the flag counts as no, since a study file of format 1 can expect that.
+    """
+    usual = _apply_with(table, rule, at, "usual")
+    if not any(map(presumes, usual.traces)):
+        return usual
+    strict = _apply_with(table, rule, at, "strict")
+    if rule.unknown != "stop":
+        return replace(strict, outcome=np.where(strict.unknown, strict.outcome, usual.outcome))
+    lenient = _apply_with(table, rule, at, "lenient")
+    return replace(lenient, presumed=(strict.unknown | usual.unknown) & ~lenient.unknown)
+
+
+def _apply_with(table: RuleTable, rule: ExclusionRule, at: Place, caution: Caution) -> _Applied:
+    def test(text: str, key: str) -> Trace:
+        return evaluate(table, text, (*at, key), "condition", caution=caution)
+
+    when, unless = test(rule.when, "when"), test(rule.unless, "unless") if rule.unless else None
     met = operators.all_of(when.values, operators.negate(unless.values)) if unless else when.values
     waived = (when.values.data != 0) & (unless.values.true if unless else False)
-    return _Applied(rule, when, unless, np.select([met.true, waived, met.missing], [1, 2, 3], 0))
+    outcome = np.select([met.true, waived, met.missing], [1, 2, 3], 0)
+    return _Applied(rule, when, unless, outcome, np.zeros(len(table), bool))
 
 
 def _derive(
@@ -121,7 +139,7 @@ def _derive(
         labels = (f"{title} Exclusion {what}", f"{flag_name} Exclusion {what}")
         return table.make(
             name,
-            Values("text", take(np.array(texts, object), deciding)),
+            Values("text", take(np.array(texts, object), deciding), empty="no"),
             f"The {what.lower()} of the first rule of {flag_name} that applies. Empty if "
             f"{flag_name} is Y.",
             flagged.sources,
@@ -157,10 +175,25 @@ def _first_that_excludes(table: RuleTable, name: str, applied: list[_Applied], a
                     at=(*at, "exclude", index),
                 )
             )
+        doubtful = (column for trace in rule.traces for column in _flags_in(trace))
+        table.warn(
+            "flag-undecided",
+            rule.presumed & (deciding < 0),
+            f"Rule {rule.rule.code} ({rule.rule.reason}) rests for these subjects on an empty "
+            f"{wording.listed(list(dict.fromkeys(doubtful)), 'or')}, which is taken as no.",
+            "Complete the data, or give the rule `unknown: exclude` or `unknown: keep`.",
+            showing=[column for trace in rule.traces for column in trace.columns()],
+            variable=name,
+            at=(*at, "exclude", index),
+        )
         deciding[(deciding < 0) & rule.excludes] = index
     if problems:
         raise InputError(*problems)
     return deciding
+
+
+def _flags_in(trace: Trace) -> list[str]:
+    return [comparison.parts[0].words for comparison in trace.walk() if comparison.presumes]
 
 
 def _step(applied: _Applied, exclusion: Exclusion, row: int, decisive: bool) -> Step:
@@ -171,6 +204,8 @@ def _step(applied: _Applied, exclusion: Exclusion, row: int, decisive: bool) -> 
         children += (Step("condition", "Waived", waiver, applied.unless.steps(row)),)
     if outcome == "unknown" and applied.rule.unknown != "stop":
         children += (Step("note", _IF_UNKNOWN[applied.rule.unknown].strip()),)
+    if applied.presumed[row]:
+        children += (Step("note", "An empty value leaves it open, and is taken as no."),)
     return Step(
         "rule",
         f"{exclusion.code}: {exclusion.reason}",

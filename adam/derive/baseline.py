@@ -1,108 +1,150 @@
-"""Averaged records, the baseline, the change from it, and reference ranges."""
+"""The baseline, the change from it, and reference ranges."""
 
-from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
 
 from adam.derive import decimals, groups
+from adam.derive.averages import average_records
 from adam.derive.groups import Array
-from adam.derive.rows import SERIES, TIMING, Rows, concat
-from adam.derive.windows import find_same_date
+from adam.derive.records import Records, concat
+
+# Which time points have their own baseline: those measured before treatment too, all, or none.
+OwnBaselines = Literal["measured", "all", "none"]
 
 _RANGE_INDICATORS = np.array(["LOW", "NORMAL", "HIGH"], object)
-_KEPT_BY_AVERAGE = (*TIMING, "parameter", "ANRLO", "ANRHI")
 
 
-def derive_averages(rows: Rows, replicates: Sequence[str]) -> Rows:
-    """Add each occasion's nested mean, which is analysed in place of its readings."""
-    ids, count = rows.group(*SERIES, "visit_number", "occasion_date")
-    usable = rows["usable"] & ~np.isnan(rows["AVAL"])
-    # Start from the readings, and take the mean over one more level at each turn.
-    members, values = np.flatnonzero(usable), rows["AVAL"][usable]
-    for depth in range(len(replicates) - 1, 0, -1):
-        level = groups.group_ids(
-            ids[members], *(rows[name][members] for name in replicates[:depth])
-        )
-        size = groups.group_count(level)
-        values = groups.group_mean(level, size, values)
-        members = members[groups.last_in_group(level, size, np.ones(len(level), bool))]
-    means = groups.group_mean(ids[members], count, values)
-    averages = _average_rows(rows, ids, usable, means)
-    return concat(rows.assign(usable=rows["usable"] & ~usable), averages)
+@dataclass(frozen=True)
+class BaselineRule:
+    pick: Literal["last", "first", "mean"]
+    time_points: OwnBaselines
 
 
-def _average_rows(rows: Rows, ids: Array, usable: Array, means: Array) -> Rows:
-    """Make a record of each mean, timed as the latest record in it."""
-    latest = groups.last_in_group(ids, len(means), usable, rows["moment"])
-    found = np.flatnonzero(latest >= 0)
-    kept = tuple(name for name in _KEPT_BY_AVERAGE if name in rows)
-    return rows.take(latest[found], kept).assign(
-        AVAL=decimals.without_noise(means[found], means[found]),
-        DTYPE="AVERAGE",
-        usable=True,
-        averaged=groups.Members(np.where(usable, ids, -1)),
-        averaged_group=found,
-    )
+def baseline_candidates(records: Records) -> Array:
+    """A result from before all periods stands in only if its baseline's period has none."""
+    candidate = records.usable & records.can_be_baseline
+    stands_in = ~np.isnan(records.baseline_period) & np.isnan(records.period)
+    if stands_in.any():
+        ids, count = groups.grouped(records.series, records.baseline_period, records.time_point)
+        candidate &= ~(stands_in & groups.any_in_group(ids, count, candidate & ~stands_in))
+        ids, count = groups.grouped(records.series, records.baseline_period)
+        has_own = groups.any_in_group(ids, count, candidate & ~stands_in)
+        candidate &= ~(stands_in & has_own & (records.time_point == ""))
+    return np.asarray(candidate)
 
 
 def derive_baseline(
-    rows: Rows, pick: Literal["last", "first", "mean", "none"], by: Sequence[str]
-) -> Rows:
-    """Add `is_baseline`, and `baseline_row` on every record that has one."""
-    keys = ("subject", "parameter", *by)
-    ids, count = rows.group(*keys)
-    candidate = rows["usable"] & rows["before_treatment"] & (pick != "none")
-    if pick == "mean":
-        numeric = candidate & ~np.isnan(rows["AVAL"])
-        means = groups.group_mean(ids[numeric], count, rows["AVAL"][numeric])
-        averages = _average_rows(rows, ids, numeric, means)
-        if "ATPTN" not in by:
-            averages = averages.assign(ATPT="", ATPTN=np.nan)
-        first_average, rows = len(rows), concat(rows, averages)
-        ids, count = rows.group(*keys)
-        candidate = np.arange(len(rows)) >= first_average
-    choose = groups.first_in_group if pick == "first" else groups.last_in_group
-    chosen = choose(ids, count, candidate, rows["moment"])
-    return rows.assign(
-        is_baseline=groups.marked(len(rows), chosen),
-        baseline_row=chosen[ids],
-        baseline_contest=np.where(candidate, ids, -1),
-        baseline_same_date=find_same_date(rows, ids, candidate, chosen),
+    records: Records, rule: BaselineRule, can_average: Array, origin: int
+) -> Records:
+    """Mark each series' baseline and those of its time points, and link every record to its own.
+
+    A mean gets a record of its own. Results that cannot be averaged have their last instead.
+    """
+    candidate = baseline_candidates(records)
+    for_time_point = candidate & _has_own_baseline(records, rule.time_points)
+    for_series = candidate & (rule.time_points != "all")
+    if rule.pick == "mean":
+        records, for_time_point, for_series = _with_means(
+            records, for_time_point, for_series, can_average, origin
+        )
+    pick = records.first_of if rule.pick == "first" else records.last_of
+    of_time_point = records.each(False)
+    if for_time_point.any():
+        ids, count = groups.grouped(records.series, records.baseline_period, records.time_point)
+        chosen = pick(ids, count, for_time_point, records.surely_before_dose)
+        of_time_point = groups.marked(len(records), chosen)
+    ids, count = groups.grouped(records.series, records.baseline_period)
+    for_series = for_series & (of_time_point | ~for_time_point)
+    chosen = pick(ids, count, for_series, records.surely_before_dose)
+    records = replace(
+        records,
+        is_time_point_baseline=of_time_point,
+        is_series_baseline=groups.marked(len(records), chosen),
+    )
+    baseline_row = find_baselines(records, records) if of_time_point.any() else chosen[ids]
+    precedes = records.moments.surely_before(records.moments.take(baseline_row))
+    return replace(
+        records,
+        baseline_row=baseline_row,
+        precedes_baseline=precedes,
+        before_treatment=records.before_treatment | precedes,
+        gets_change=records.gets_change & ~precedes,
     )
 
 
-def derive_precedence(rows: Rows) -> Rows:
-    """A record earlier than the baseline is not after it, even if it could not have been it."""
-    precedes = rows["moment"] < groups.take(rows["moment"], rows["baseline_row"])
-    return rows.assign(
-        precedes_baseline=precedes, after_baseline=rows["after_baseline"] & ~precedes
+def _has_own_baseline(records: Records, which: OwnBaselines) -> Array:
+    if which != "measured" or not groups.may_vary(records.time_point):
+        return records.each(which == "all")
+    # A time point that nobody has later on, such as an hour before dosing, needs none.
+    ids, count = groups.grouped(records.parameter, records.time_point)
+    recurs = groups.any_in_group(ids, count, records.usable & records.gets_change)
+    return np.asarray(recurs & (records.time_point != ""))
+
+
+def _with_means(
+    records: Records, for_time_point: Array, for_series: Array, can_average: Array, origin: int
+) -> tuple[Records, Array, Array]:
+    """Add the means, and make them the candidates in place of their members."""
+    ids, count = groups.grouped(records.series, records.baseline_period, records.time_point)
+    has_own = groups.any_in_group(ids, count, for_time_point)
+    own = _means(records, ids, count, for_time_point & can_average, origin)
+
+    ids, count = groups.grouped(records.series, records.baseline_period)
+    members = for_series & can_average
+    # Where all the members are of one time point, its mean is the series' too.
+    differs = groups.varies_in_group(ids, count, records.time_point, members) | ~for_time_point
+    differs = groups.any_in_group(ids, count, members & differs)
+    needed = differs & groups.any_in_group(ids, count, records.usable & ~has_own)
+    shared = _means(records, ids, count, members & needed, origin)
+    shared = replace(
+        shared,
+        time_point=shared.each(""),
+        time_point_number=shared.each(np.nan),
+        origin_row=shared.origin_row + len(own),
+    )
+    without_mean = np.flatnonzero(members & ~needed)
+    keys = [records.series[without_mean], records.baseline_period[without_mean]]
+    stands_for_series = groups.match([own.series, own.baseline_period], keys) >= 0
+    return (
+        concat(records, own, shared),
+        np.concatenate([for_time_point & ~can_average, own.each(True), shared.each(False)]),
+        np.concatenate([for_series & ~can_average, stands_for_series, shared.each(True)]),
     )
 
 
-def derive_change(rows: Rows) -> Rows:
-    """Add BASE and BASEC to all records, and CHG and PCHG to those after the baseline."""
-    base = groups.take(rows["AVAL"], rows["baseline_row"])
-    change = np.where(rows["after_baseline"], decimals.add(rows["AVAL"], -base), np.nan)
-    return rows.assign(
-        BASE=base,
-        BASEC=groups.take(rows["AVALC"], rows["baseline_row"]),
-        CHG=change,
-        PCHG=decimals.percent_of(change, base),
-    )
+def _means(records: Records, ids: Array, count: int, members: Array, origin: int) -> Records:
+    means = groups.group_mean(ids[members], count, records.value[members])
+    return average_records(records, ids, members, means, origin)[0]
 
 
-def derive_range_indicators(rows: Rows) -> Rows:
-    """Add ANRIND, BNRIND and SHIFT1. One limit is enough to judge by."""
-    if "ANRLO" not in rows:
-        return rows
-    low, high = (decimals.compare(rows["AVAL"], rows[limit]) for limit in ("ANRLO", "ANRHI"))
+def find_baselines(records: Records, wanted: Records) -> Array:
+    """Return the row of `records` that is the baseline of each of the `wanted` records."""
+
+    def among(baselines: Array, by_time_point: bool) -> Array:
+        rows = np.flatnonzero(baselines)
+        asked, offered = (
+            [side.series, side.baseline_period, side.time_point if by_time_point else side.each(0)]
+            for side in (wanted, records)
+        )
+        return groups.take(rows, groups.match(asked, [key[rows] for key in offered]))
+
+    own = among(records.is_time_point_baseline, by_time_point=True)
+    return np.where(own >= 0, own, among(records.is_series_baseline, by_time_point=False))
+
+
+def compute_base(records: Records) -> Array:
+    return groups.take(records.value, records.baseline_row)
+
+
+def compute_change(records: Records) -> Array:
+    change = decimals.add(records.value, -compute_base(records))
+    return np.where(records.gets_change, change, np.nan)
+
+
+def compute_range_indicator(records: Records) -> Array:
+    """Judge by the limits, of which one is enough; where they cannot, take what was collected."""
+    low, high = (decimals.compare(records.value, limit) for limit in (records.low, records.high))
     level = np.where(np.isnan(low) & np.isnan(high), -1, 1 - (low < 0) + (high > 0))
-    at_baseline = groups.take(level, rows["baseline_row"])
-    shifts = np.array([f"{a} to {b}" for a in _RANGE_INDICATORS for b in _RANGE_INDICATORS], object)
-    shifted = rows["after_baseline"] & (level >= 0) & (at_baseline >= 0)
-    return rows.assign(
-        ANRIND=groups.take(_RANGE_INDICATORS, level),
-        BNRIND=groups.take(_RANGE_INDICATORS, at_baseline),
-        SHIFT1=groups.take(shifts, np.where(shifted, 3 * at_baseline + level, -1)),
-    )
+    return np.where(level >= 0, _RANGE_INDICATORS[level], records.collected_indicator)

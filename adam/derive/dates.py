@@ -7,10 +7,11 @@ from typing import Literal
 import numpy as np
 
 from adam.derive.groups import Array, take
-from adam.expr.values import DAY, DAY_KNOWN, MINUTE_KNOWN
 from sdtm_in.iso8601 import IsoDates
 
 Part = Literal["time", "day", "month", "year"]
+
+DAY_KNOWN, MINUTE_KNOWN = 3, 5  # values of IsoDates.precision
 
 _NEEDS_PRECISION: dict[Part, int] = {"time": 3, "day": 2, "month": 1, "year": 0}
 _DATE_FLAGS = np.array(["Y", "M", "D", "", "", "", ""], object)
@@ -46,6 +47,7 @@ class Imputed:
     date_flag: Array
     time_flag: Array
     conflict: Array
+    bounded: Array  # where a floor or a cap gave the moment
 
 
 def derive_imputed(
@@ -83,13 +85,13 @@ def derive_imputed(
         take(_DATE_FLAGS, precision),
         take(_TIME_FLAGS, precision),
         conflict,
+        partial & ((seconds == floor) | (seconds == cap)),
     )
 
 
 def _earliest_within(bounds: list[Array], first: Array, last: Array) -> Array:
-    within = (np.where((first <= bound) & (bound <= last), bound, np.nan) for bound in bounds)
+    within = (
+        np.where(np.isfinite(bound) & (first <= bound) & (bound <= last), bound, np.nan)
+        for bound in bounds
+    )
     return functools.reduce(np.fmin, within, np.full(len(first), np.nan))
-
-
-def to_days(seconds: Array) -> Array:
-    return np.asarray(np.floor(seconds / DAY))

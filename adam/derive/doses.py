@@ -7,47 +7,114 @@ import numpy as np
 
 from adam.derive import groups
 from adam.derive.groups import Array
-from adam.expr.values import DAY, HOUR
+from adam.derive.moments import DAY, HOUR, to_days
 
 MAX_DOSES_PER_RECORD = 20_000
 MAX_DOSES = 10_000_000
 
+# Dosing that starts in the evening, or ends in the morning, has just one dose on that day.
+MORNING_ENDS, EVENING_BEGINS = 11 * HOUR, 17 * HOUR
+
 _HOURS_APART = {
     **dict.fromkeys(("QD", "QAM", "QPM", "QHS", "QN", "DAILY"), 24.0),
-    **{"BID": 12.0, "TID": 8.0, "QID": 6.0, "QH": 1.0, "QOD": 48.0, "EVERY WEEK": 168.0},
+    **{"QH": 1.0, "QOD": 48.0, "EVERY WEEK": 168.0},
 }
+_TIMES_A_DAY = {"BID": 2, "TID": 3, "QID": 4, "5 TIMES PER DAY": 5, "6 TIMES PER DAY": 6}
 _EVERY = re.compile(r"Q([1-9][0-9]?)([HD])|EVERY ([1-9][0-9]?) (W)EEKS")
 KNOWN_FREQUENCIES = "ONCE, QD, BID, TID, QID, QOD, QnH, QnD, EVERY WEEK and EVERY n WEEKS"
 
 
+def times_a_day(frequency: str) -> int:
+    """Return the doses of each day for a frequency such as TID, and 0 for one that is a step."""
+    return _TIMES_A_DAY.get(frequency, 0)
+
+
 def hours_apart(frequency: str) -> float:
-    """Return the hours between doses: infinite for a single dose, NaN for an unknown term."""
+    """Return the planned hours between doses: infinite for a single one, NaN if unknown."""
     if frequency == "ONCE":
         return np.inf
+    if frequency in _TIMES_A_DAY:
+        return 24 / _TIMES_A_DAY[frequency]
     if match := _EVERY.fullmatch(frequency):
         return int(match[1] or match[3]) * {"H": 1.0, "D": 24.0, "W": 168.0}[match[2] or match[4]]
     return _HOURS_APART.get(frequency, np.nan)
 
 
+@dataclass(frozen=True, eq=False)
+class Intervals:
+    """Dosing records. Moments are in seconds."""
+
+    start: Array
+    end: Array
+    start_time: Array  # of day, where it was recorded
+    end_time: Array
+    apart: Array  # the planned hours between doses; infinite for a single dose
+    per_day: Array  # 0 unless the frequency is so many a day
+
+    @property
+    def days(self) -> Array:
+        return to_days(self.end) - to_days(self.start) + 1
+
+    @property
+    def starts_in_evening(self) -> Array:
+        return (self.per_day > 0) & (self.days > 1) & (self.start_time >= EVENING_BEGINS)
+
+    @property
+    def ends_in_morning(self) -> Array:
+        return (self.per_day > 0) & (self.days > 1) & (self.end_time < MORNING_ENDS)
+
+    @property
+    def has_doubtful_day(self) -> Array:
+        """Whether the times leave it open how many doses the first or the last day had."""
+        late = (self.start_time >= MORNING_ENDS) & ~(self.starts_in_evening & (self.per_day == 2))
+        early = (self.end_time < EVENING_BEGINS) & ~(self.ends_in_morning & (self.per_day == 2))
+        return (self.per_day > 0) & (self.days > 1) & (late | early)
+
+
 @dataclass(frozen=True)
 class Doses:
     record: Array  # the interval that each dose comes from
-    hours: Array  # since that interval's start
+    hours: Array  # planned, since that interval's start
+    seconds: Array
 
 
-def count_doses(start: Array, end: Array, apart: Array) -> Array:
-    """Return the doses in each interval, from its start through its end, both in seconds.
+def count_doses(intervals: Intervals) -> Array:
+    """Return the doses in each interval, from its start through its end.
 
     Daily and rarer doses are counted by date, so that the last one may be earlier in its day.
     """
-    daily = apart >= 24
-    length = np.where(daily, (end // DAY - start // DAY) * DAY, end - start)
-    return np.asarray(np.floor(length / (apart * HOUR)) + 1)
+    days, per_day = intervals.days, intervals.per_day
+    length = np.where(intervals.apart >= 24, (days - 1) * DAY, intervals.end - intervals.start)
+    by_step = np.floor(length / (intervals.apart * HOUR)) + 1
+    short_days = intervals.starts_in_evening.astype(int) + intervals.ends_in_morning
+    by_day = days * per_day - short_days * (per_day - 1)
+    one_moment = (days == 1) & (intervals.start_time == intervals.end_time)
+    return np.where(np.isinf(intervals.apart) | one_moment, 1, np.where(per_day, by_day, by_step))
 
 
-def derive_doses(counts: Array, apart: Array) -> Doses:
-    record, position = groups.repeat_counting(counts.astype(np.int64))
-    return Doses(record, position * np.where(np.isinf(apart), 0, apart)[record])
+def derive_doses(intervals: Intervals) -> Doses:
+    record, position = groups.repeat_counting(count_doses(intervals).astype(np.int64))
+    hours = position * np.where(np.isinf(intervals.apart), 0, intervals.apart)[record]
+    by_step = intervals.start[record] + hours * HOUR
+
+    per_day = np.maximum(intervals.per_day, 1)[record]
+    day, turn = np.divmod(position + intervals.starts_in_evening[record] * (per_day - 1), per_day)
+    first, last = (time[record] for time in _times_of_day(intervals))
+    time = first + (last - first) * turn / np.maximum(per_day - 1, 1)
+    by_day = (to_days(intervals.start)[record] + day) * DAY + np.round(time)
+    return Doses(record, hours, np.where((per_day > 1) & (position > 0), by_day, by_step))
+
+
+def _times_of_day(intervals: Intervals) -> tuple[Array, Array]:
+    """Return when each day's first and last dose are taken to be; any others lie evenly between."""
+    start, per_day = intervals.start % DAY, np.maximum(intervals.per_day, 1)
+    spread = DAY * (per_day - 1) / per_day
+    unstated_last = np.where(start + spread < DAY, start + spread, start + (DAY - start) * 0.75)
+    ends_later = (intervals.end_time > start) & ~intervals.ends_in_morning
+    last = np.where(ends_later, intervals.end_time, unstated_last)
+    morning = np.where(intervals.ends_in_morning, intervals.end_time, start - DAY / 2)
+    evening = intervals.starts_in_evening
+    return np.where(evening, morning, start), np.where(evening, start, last)
 
 
 def find_overlaps(subject: Array, start: Array, end: Array, repeats: Array) -> Array:

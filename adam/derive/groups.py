@@ -1,6 +1,7 @@
 """Grouping, ordering and joining on plain arrays. A row number of -1 means "no row"."""
 
 import functools
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -33,6 +34,32 @@ def filled(size: int, value: object) -> Array:
 def may_vary(array: Array) -> bool:
     """Whether it is not just one value, as `filled` makes."""
     return array.strides != (0,)
+
+
+def concat(parts: Sequence[Array]) -> Array:
+    """Put arrays one after another; if they are all one value, the result takes no memory."""
+    parts = [part for part in parts if len(part)] or parts[:1]
+    if len(parts) == 1:
+        return parts[0]
+    if not any(map(may_vary, parts)) and len({repr(part.item(0)) for part in parts}) == 1:
+        return np.broadcast_to(parts[0][:1], sum(map(len, parts)))
+    return np.concatenate(parts)
+
+
+def is_blank(values: Array) -> Array:
+    return np.asarray(values == "" if values.dtype == object else np.isnan(values))
+
+
+def grouped(*keys: Array) -> tuple[Array, int]:
+    """Return each row's group by `keys`, and the number of groups."""
+    ids = group_ids(*keys)
+    return ids, group_count(ids)
+
+
+def distinct_rows(among: Array, *keys: Array) -> Array:
+    """Return the first of the rows `among` for each combination of `keys`."""
+    rows = np.flatnonzero(among)
+    return rows[np.unique(group_ids(*(key[rows] for key in keys)), return_index=True)[1]]
 
 
 def group_ids(*keys: Array) -> Array:
@@ -113,6 +140,18 @@ def group_mean(ids: Array, groups: int, values: Array) -> Array:
     counts = np.bincount(ids[known], minlength=groups)
     sums = np.bincount(ids[known], values[known], minlength=groups)
     return sums / np.where(counts > 0, counts, np.nan)
+
+
+def group_max(ids: Array, groups: int, values: Array) -> Array:
+    """Return each group's highest value, or NaN if it has none."""
+    highest = np.full(groups, np.nan)
+    np.fmax.at(highest, ids, values)
+    return highest
+
+
+def any_in_group(ids: Array, groups: int, rows: Array) -> Array:
+    """Return, for each row, whether the mask `rows` is true somewhere in its group."""
+    return marked(groups, ids[rows])[ids]
 
 
 def varies_in_group(ids: Array, groups: int, values: Array, eligible: Array) -> Array:

@@ -7,13 +7,13 @@ import numpy as np
 
 from adam import standards
 from adam.derive.groups import Array
-from adam.engine.run import Run
+from adam.engine.registry import Standing
 from adam.engine.table import RuleTable
 from adam.expr.evaluate import located
 from adam.expr.scope import Column, Place
-from adam.expr.syntax import ExpressionError
 from adam.expr.values import Values
 from adam.metadata import Codelist, Term
+from adam.spec.syntax import ExpressionError
 from sdtm_in.messages import InputError, nearest
 
 _VALUES_NAMED = 10
@@ -23,13 +23,12 @@ def codelist_of(name: str, codes: dict[str, str]) -> Codelist:
     return Codelist(name, tuple(Term(code, meaning) for code, meaning in codes.items()))
 
 
-def treatment_codelist(run: Run) -> Codelist | None:
-    meanings = {name: treatment.description for name, treatment in run.spec.treatments.items()}
-    return codelist_of("Treatment", meanings) if meanings else None
-
-
 def add_numeric_twin(
-    table: RuleTable, name: str, at: Place = (), numbers: dict[str, float] | None = None
+    table: RuleTable,
+    name: str,
+    standing: Standing,
+    at: Place,
+    numbers: dict[str, float] | None = None,
 ) -> None:
     """Add NAME + N, which holds `numbers`, or else each code's position."""
 
@@ -52,7 +51,7 @@ def add_numeric_twin(
             codelist=codelist_of("Treatment (N)" if numbers else f"{name}N", meanings),
         )
 
-    table.rules[f"{name}N"] = derive
+    table.rules.add(f"{name}N", derive, standing, at)
 
 
 def refuse_other_values(

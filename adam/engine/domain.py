@@ -10,14 +10,17 @@ import pandas as pd
 import sdtm_in
 from adam import standards
 from adam.derive.groups import filled
+from adam.engine.meaning import collected_empty
+from adam.engine.registry import Standing
 from adam.engine.run import Run
 from adam.engine.table import RuleTable, data_type, table_named, with_derived
-from adam.expr.evaluate import evaluate, located, steps_of
+from adam.engine.years import check_years
+from adam.expr.evaluate import located
 from adam.expr.scope import Column, Place
-from adam.expr.syntax import ExpressionError
 from adam.expr.values import Values, from_pandas
 from adam.metadata import Codelist, Step, Variable
-from sdtm_in.messages import Finding, InputError
+from adam.spec.syntax import ExpressionError
+from sdtm_in.messages import Finding
 
 # What tells a reader which record this is, in the order shown.
 _TELLING = ("TERM", "TRT", "TESTCD", "VISIT", "TPT", "DTC", "STDTC", "ENDTC")
@@ -40,9 +43,9 @@ class Domain(RuleTable):
         has_subjects = "USUBJID" in frame
         subject = run.subjects_of(frame["USUBJID"]) if has_subjects else np.full(len(frame), -1)
         super().__init__(run, name, subject)
-        self.rules = {column: functools.partial(self._collected, column) for column in frame}
-        if run.spec.periods and name != "DM":
-            self.rules.setdefault("APERIOD", self._period)
+        self.of_study = not has_subjects and "POOLID" not in frame and "APID" not in frame
+        for column in frame:
+            self.rules.add(column, functools.partial(self._collected, column), Standing.COPIED)
 
     @property
     def domain_name(self) -> str:
@@ -73,6 +76,8 @@ class Domain(RuleTable):
             if len(self) and f"{self.name}.{name}" not in empty:
                 message = f"SUPP{self.name} has no record, so this is taken as empty throughout."
                 remedy = f"Check the name, then declare `input: {{empty: [{self.name}.{name}]}}`."
+                if not self._could_own(name):
+                    remedy = "Check the name: it is that of another domain's variable."
                 self.run.report(
                     Finding("qualifier-empty", "warning", message, remedy, "", self.name, name)
                 )
@@ -85,14 +90,18 @@ class Domain(RuleTable):
         return Values("none", np.empty(0))
 
     def _collected(self, name: str) -> Column:
-        return self._column(name, from_pandas(self.data.frame[name], name))
+        column = self._column(name, from_pandas(self.data.frame[name], name))
+        if column.values.kind == "iso":
+            check_years(self, self.run, column)
+        return column
 
     def _column(self, name: str, values: Values) -> Column:
         codelist = self._codelist(name) if values.kind == "text" or name in _DICTIONARIES else None
-        if codelist:
-            values = replace(values, order=tuple(term.code for term in codelist.terms))
+        if values.kind == "text":
+            values = replace(values, codelist=codelist, empty=collected_empty(name, values))
         label = self.data.columns.get(name, sdtm_in.ColumnInfo()).label or name
-        about = Variable(name, label, data_type(name, values), "Predecessor", "", codelist=codelist)
+        about = Variable(name, label, data_type(name, values), "Predecessor", "")
+        about = replace(about, codelist=codelist, empty=values.empty)
 
         def step(row: int) -> Step:
             record = () if self.name == "DM" else (self.record(row),)
@@ -107,37 +116,6 @@ class Domain(RuleTable):
             version = self.run.spec.study.dictionaries.get(dictionary, "")
             return Codelist(dictionary, dictionary=dictionary, version=version)
         return standards.codelist(name)
-
-    def _period(self) -> Column:
-        periods = self.run.spec.periods
-        tests = [
-            evaluate(self, p.where, ("periods", i, "where"), "condition")
-            for i, p in enumerate(periods)
-        ]
-        inside = np.array([test.values.true for test in tests])
-        if (inside.sum(axis=0) > 1).any():
-            message, remedy = "These records fall in two periods.", "Make the periods exclusive."
-            raise InputError(
-                self.finding(
-                    "period-overlap",
-                    "error",
-                    inside.sum(axis=0) > 1,
-                    message,
-                    remedy,
-                    at=("periods",),
-                )
-            )
-        number = np.where(inside.any(axis=0), inside.argmax(axis=0) + 1.0, np.nan)
-        method = "; ".join(f"{n} where {test.words}" for n, test in enumerate(tests, 1))
-        sources = [source for test in tests for source in test.sources]
-        column = self.make(
-            "APERIOD",
-            Values("number", number),
-            f"The period of the source record: {method}.",
-            sources,
-            lambda row: steps_of(tests, row),
-        )
-        return Column("", column.about, column.values, column.step)
 
     @functools.cached_property
     def _telling(self) -> list[Column]:
@@ -162,7 +140,7 @@ class Domain(RuleTable):
         shown |= {c.about.name: c.values for c in showing if c.collected}
         key = "".join(f" {c.about.name} {c.values.show(row)}" for c in self._key)
         values = ", ".join([f"{name} = {values.show(row)}" for name, values in shown.items()])
-        text = f"{self.name} record{key}{': ' * bool(values)}{values}"
+        text = f"{self.name} record{key}: {values}" if values else f"{self.name} record{key}"
         return with_derived(text, [c for c in showing if not c.collected], row)
 
 

@@ -1,23 +1,22 @@
 """The forms that a variable's rule can take: value, flag and cases, then map or pool."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from adam import standards
 from adam.derive import groups
 from adam.derive.groups import Array
-from adam.engine.codes import codelist_of, refuse_other_values, treatment_codelist
+from adam.engine.codes import codelist_of, refuse_other_values
 from adam.engine.table import RuleTable
 from adam.expr import wording
-from adam.expr.aggregates import report_undecided
-from adam.expr.evaluate import evaluate
+from adam.expr.evaluate import Evaluator, evaluate
 from adam.expr.functions import to_text
-from adam.expr.scope import Place, Steps, Trace
-from adam.expr.syntax import ExpressionError
+from adam.expr.scope import Place, Steps, Trace, report_undecided
 from adam.expr.values import Kind, Values, as_kind, flag, texts
 from adam.metadata import Codelist, Step
+from adam.spec.syntax import ExpressionError
 from adam.spec.variables import Pooling, VariableRule
 
 _KIND_BY_SUFFIX: dict[str, Kind] = {"DTM": "datetime", "DT": "date", "TM": "time"}
@@ -45,7 +44,12 @@ class Request:
     applies: Array  # the rows that its `where` leaves
 
     def evaluate(self, text: str, *key: str, kind: Kind | None = None) -> Trace:
-        return evaluate(self.table, text, (*self.at, *key), kind, self.name)
+        """Evaluate a part of the rule. One that gives dates of mixed precision gives days."""
+        at = (*self.at, *key)
+        trace = evaluate(self.table, text, at, kind, self.name)
+        if trace.values.kind == "moment":
+            return Evaluator(self.table, at, self.name).convert(trace, "date")
+        return trace
 
 
 def kind_by_name(name: str) -> Kind | None:
@@ -64,9 +68,7 @@ def from_value(request: Request, text: str) -> Draft:
         raise ExpressionError("The value is a condition.", "Write it under `flag` to get Y and N.")
     if values.kind == "none":
         values = as_kind(values, "number" if _is_numeric(request) else "text")
-    codelist = trace.column.about.codelist if trace.column else None
-    if not codelist and values.order and values.order == tuple(request.table.run.spec.treatments):
-        codelist = treatment_codelist(request.table.run)
+    codelist = trace.column.about.codelist if trace.column else values.codelist
     method = wording.sentence(trace.words)
     if trace.column and not trace.column.table and trace.words == request.name:
         method = trace.column.about.method or method  # a working value that is now published
@@ -86,7 +88,8 @@ def from_flag(request: Request, text: str) -> Draft:
 
 
 def yes_or_no(condition: Values) -> Values:
-    return flag(condition.true, "N").only_where(~condition.missing)
+    values = flag(condition.true, "N").only_where(~condition.missing)
+    return replace(values, empty="undecided") if condition.missing.any() else values
 
 
 def from_cases(request: Request, cases: dict[str, str]) -> Draft:
@@ -98,7 +101,10 @@ def from_cases(request: Request, cases: dict[str, str]) -> Draft:
     places = np.full(len(request.table), len(tests))
     for place, test in reversed(list(enumerate(tests.values()))):
         places[test.values.true], places[test.values.missing] = place, -1
-    values = texts([*tests, otherwise or ""], places)
+    undecided = ((places < 0) & request.applies).any()
+    values = replace(
+        texts([*tests, otherwise or ""], places), empty="undecided" if undecided else "no"
+    )
     lines = [f'"{result}" if {test.words}' for result, test in tests.items()]
     lines.append(f'"{otherwise}"' if otherwise else "missing")
     codes = dict.fromkeys(filter(None, [*tests, otherwise]), "")
@@ -123,13 +129,14 @@ def recoded(request: Request, draft: Draft, given: dict[str, str | None]) -> Dra
         checked = checked & given_as.map(lambda text: text.casefold() in folded, bool)
     refuse_other_values(request.table, given_as, mapping, words, (*request.at, "map"), checked)
     values = given_as.map_text(lambda text: mapping.get(text, (text and otherwise) or ""))
+    values = replace(values, empty=given_as.empty)
 
     keys_of: dict[str, list[str]] = {}
     for key, result in [*mapping.items(), ("any other value", otherwise or "")]:
         keys_of.setdefault(result, []).append(key or "missing")
     codes = {result: wording.listed(keys, "or") for result, keys in keys_of.items() if result}
     pairs = "; ".join(f"{result} for {keys}" for result, keys in codes.items())
-    if draft.codelist and draft.codelist != treatment_codelist(request.table.run):
+    if draft.codelist and draft.codelist != request.table.run.treatment_codelist:
         meanings = {term.code: term.meaning for term in draft.codelist.terms}
         codes = {result: meanings.get(keys) or keys for result, keys in codes.items()}
     method = wording.sentence(f"{words}, recoded: {pairs}")
@@ -141,8 +148,11 @@ def recoded(request: Request, draft: Draft, given: dict[str, str | None]) -> Dra
 def pooled(request: Request, draft: Draft, pool: Pooling) -> Draft:
     own = to_text(draft.values)
     per = request.evaluate(pool.per or "0", "pool", "per")
-    counted = ~per.values.missing
-    ids, strata = groups.group_ids(own.data), groups.group_ids(per.values.data[counted])
+    ids = groups.group_ids(own.data)
+    counted = groups.distinct_rows(
+        request.applies & ~per.values.missing, request.table.subject, ids, per.values.key
+    )
+    strata = groups.group_ids(per.values.key[counted])
     counts = np.zeros((groups.group_count(ids), groups.group_count(strata)))
     np.add.at(counts, (ids[counted], strata), 1)
     fewest = Values("number", counts.min(axis=1, initial=np.inf)[ids])
@@ -154,7 +164,8 @@ def pooled(request: Request, draft: Draft, pool: Pooling) -> Draft:
             Step("note", f"The subjects with this value{each} are as few as", fewest.show(row)),
         )
 
-    method = f'A value that fewer than {pool.minimum} subjects have{each} becomes "{pool.into}".'
+    whose = "of the subjects who get one" if request.rule.where else "subjects"
+    method = f'A value that fewer than {pool.minimum} {whose} have{each} becomes "{pool.into}".'
     tally = Trace(fewest, "", steps, (per,))
     return Draft(Values("text", data), f"{draft.method} {method}", (*draft.traces, tally))
 

@@ -6,8 +6,8 @@ from adam import standards
 from adam.derive import groups
 from adam.engine.forms import Draft, Request, yes_or_no
 from adam.expr.scope import Column, Scope, Steps, Trace
-from adam.expr.syntax import ExpressionError
 from adam.expr.values import from_pandas
+from adam.spec.syntax import ExpressionError
 
 
 def from_hook(request: Request, name: str) -> Draft:

@@ -1,6 +1,7 @@
 """Derive all of a table's variables and hand them over as a dataset."""
 
 import functools
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -10,6 +11,7 @@ import pandas as pd
 from adam.derive import groups
 from adam.engine.run import attempt_all
 from adam.engine.table import RuleTable
+from adam.expr.functions import to_text
 from adam.expr.scope import Column
 from adam.metadata import Dataset, Structure, Variable
 from sdtm_in.messages import InputError
@@ -26,7 +28,8 @@ class Layout:
     keys: tuple[str, ...]
     description: str
     subclass: Literal["ADVERSE EVENT", "NON-COMPARTMENTAL ANALYSIS", ""] = ""
-    optional: frozenset[str] = frozenset()  # variables that are left out when wholly missing
+    series: tuple[str, ...] = ()
+    checks: tuple[Callable[[], None], ...] = ()  # they warn, once the variables are derived
 
 
 def publish(layout: Layout) -> Dataset:
@@ -35,9 +38,14 @@ def publish(layout: Layout) -> Dataset:
     columns = {
         name: column
         for name, column in zip(table.rules, derived, strict=True)
-        if name not in layout.optional or name in layout.keys or not column.values.missing.all()
+        if name in layout.keys or _is_submitted(table, name, column)
     }
+    for name, column in columns.items():
+        if table.rules[name].replaces_copy and not table.rules.is_stated(name):
+            _compare_with_collected(table, name, column)
     _check_keys(layout, columns)
+    for check in layout.checks:
+        check()
     left_out = {f"{table.name}.{name}" for name in table.rules if name not in columns}
     variables = {name: _described(column, left_out) for name, column in columns.items()}
     data = pd.DataFrame(
@@ -46,8 +54,30 @@ def publish(layout: Layout) -> Dataset:
     )
     return Dataset(
         table.name, layout.label, layout.structure, layout.grain, layout.keys, variables, data,
-        layout.description, layout.subclass,
+        layout.description, layout.subclass, layout.series,
     )  # fmt: skip
+
+
+def _is_submitted(table: RuleTable, name: str, column: Column) -> bool:
+    is_working_value = not column.table
+    return not (is_working_value or (table.rules[name].optional and column.values.missing.all()))
+
+
+def _compare_with_collected(table: RuleTable, name: str, derived: Column) -> None:
+    collected = table.from_source(name)
+    if collected is None or not collected.collected:
+        return
+    ours, theirs = (to_text(column.values) for column in (derived, collected))
+    if ours.empty == "no":
+        theirs = theirs.map_text(lambda text: "" if text == "N" else text)
+    table.warn(
+        "collected-differs",
+        (ours.data != theirs.data) & ~collected.values.missing,
+        f"{collected.table} has a variable {name} too, with other values. The derived one is used.",
+        f"Correct the data, or take the collected one with `{name}: {name}` under `variables`.",
+        showing=[collected],
+        variable=name,
+    )
 
 
 def _check_keys(layout: Layout, columns: dict[str, Column]) -> None:

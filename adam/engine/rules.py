@@ -1,5 +1,6 @@
 """Turn the study file's rule for a variable into its values, its metadata and its explanation."""
 
+import functools
 from dataclasses import replace
 
 import numpy as np
@@ -9,49 +10,50 @@ from adam.engine import forms
 from adam.engine.codes import add_numeric_twin, codelist_of, refuse_other_values
 from adam.engine.forms import Draft, Request
 from adam.engine.hooked import from_hook
+from adam.engine.registry import Standing
 from adam.engine.table import RuleTable
 from adam.expr.evaluate import located, select, steps_of
 from adam.expr.functions import to_text
 from adam.expr.scope import Column, Place, Trace
-from adam.expr.syntax import ExpressionError
 from adam.expr.values import KIND_NAMES, TEXTS
+from adam.spec.syntax import ExpressionError
 from adam.spec.variables import DatasetSpec, VariableRule
 
 
 def add_variables(table: RuleTable, spec: DatasetSpec, at: Place) -> None:
     """Give a dataset the variables that the study file asks for."""
     for index, name in enumerate(spec.keep):
-        if name not in table.rules:
-            add_rule(table, name, VariableRule(value=name), (*at, "keep", index))
+        add_rule(table, name, VariableRule(value=name), (*at, "keep", index), Standing.COPIED)
     for name, rule in spec.variables.items():
-        if name in table.fixed:
-            with located(table.run, (*at, "variables", name), table.name, name):
-                raise ExpressionError(
-                    "Other variables are derived together with this one, so it cannot be replaced.",
-                    "Change it through the dataset's own settings, or choose another name.",
-                )
-        add_rule(table, name, rule, (*at, "variables", name))
+        add_rule(table, name, rule, (*at, "variables", name), Standing.STATED)
 
 
-def add_rule(table: RuleTable, name: str, rule: VariableRule, at: Place, method: str = "") -> None:
-    """Register a rule. A built-in one brings its `method`, in a reviewer's terms."""
-
-    def derive() -> Column:
-        with located(table.run, at, table.name, name):
-            where = select(table, rule.where, (*at, "where")) if rule.where else None
-            applies = where.values.true if where else np.ones(len(table), bool)
-            request = Request(table, name, rule, at, applies)
-            draft = _draft(request)
-            original = draft.traces[0].column if rule.value else None
-            draft = replace(draft, label=_label(request, draft, original))
-            unchanged = original and draft.values is original.values and not (where or method)
-            if original and unchanged and original.table not in ("", table.name):
-                return _copied(request, _coded(request, draft), original)
-            return _derived(request, _coded(request, draft), where, method)
-
-    table.rules[name] = derive
+def add_rule(
+    table: RuleTable,
+    name: str,
+    rule: VariableRule,
+    at: Place,
+    standing: Standing,
+    optional: bool = False,
+) -> None:
+    derive = functools.partial(_derive, table, name, rule, at)
+    table.rules.add(name, derive, standing, at if standing is Standing.STATED else (), optional)
     if rule.numbered:
-        add_numeric_twin(table, name, at)
+        add_numeric_twin(table, name, standing, at)
+
+
+def _derive(table: RuleTable, name: str, rule: VariableRule, at: Place) -> Column:
+    with located(table.run, at, table.name, name):
+        where = select(table, rule.where, (*at, "where"), deriving=name) if rule.where else None
+        applies = where.values.true if where else np.ones(len(table), bool)
+        request = Request(table, name, rule, at, applies)
+        draft = _draft(request)
+        original = draft.traces[0].column if rule.value else None
+        draft = replace(draft, label=_label(request, draft, original))
+        unchanged = original and draft.values is original.values and not where
+        if original and unchanged and original.table not in ("", table.name):
+            return _copied(request, _coded(request, draft), original)
+        return _derived(request, _coded(request, draft), where)
 
 
 def _draft(request: Request) -> Draft:
@@ -93,8 +95,10 @@ def _coded(request: Request, draft: Draft) -> Draft:
     refuse_other_values(
         request.table, to_text(draft.values), codes, request.name, at, request.applies
     )
-    values = replace(draft.values, order=tuple(codes))
-    return replace(draft, values=values, codelist=codelist_of(request.name, codes))
+    codelist = codelist_of(request.name, codes)
+    is_text = draft.values.kind == "text"
+    values = replace(draft.values, codelist=codelist) if is_text else draft.values
+    return replace(draft, values=values, codelist=codelist)
 
 
 def _copied(request: Request, draft: Draft, original: Column) -> Column:
@@ -115,10 +119,10 @@ def _copied(request: Request, draft: Draft, original: Column) -> Column:
     )
 
 
-def _derived(request: Request, draft: Draft, where: Trace | None, method: str) -> Column:
+def _derived(request: Request, draft: Draft, where: Trace | None) -> Column:
     traces = (*draft.traces, where) if where else draft.traces
-    sentences = [method or draft.method]
-    sentences += [f"Missing unless {where.words}."] if where and not method else []
+    sentences = [draft.method]
+    sentences += [f"Missing unless {where.words}."] if where else []
     sentences += dict.fromkeys(text for trace in traces for text in trace.glossary)
     return request.table.make(
         request.name,

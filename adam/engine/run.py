@@ -9,12 +9,12 @@ import numpy as np
 import pandas as pd
 
 from adam.derive.groups import Array
-from adam.expr.scope import Column, Scope
-from adam.expr.syntax import ExpressionError, Reference
+from adam.expr.scope import Column, Place, Scope
 from adam.hooks import Hook
-from adam.metadata import Policy, Population, Step
+from adam.metadata import Codelist, Policy, Population, Step, Term
 from adam.spec.reader import StudyFile
 from adam.spec.study import StudySpec
+from adam.spec.syntax import ExpressionError, Reference
 from sdtm_in import Sdtm
 from sdtm_in.messages import EXAMPLES_SHOWN, Finding, InputError, nearest
 
@@ -48,6 +48,8 @@ class Run:
         self.treatment_names = {
             text: name for name, t in spec.treatments.items() for text in (name, *t.collected_as)
         }
+        terms = tuple(Term(name, given.description) for name, given in spec.treatments.items())
+        self.treatment_codelist = Codelist("Treatment", terms) if terms else None
         self.makers: dict[str, Callable[[], Scope]] = {}
         self.tables_read: set[str] = set()
         self.parameters: dict[str, ParameterLookup] = {}
@@ -113,9 +115,9 @@ class Run:
         return self.source.locate(*at)
 
     def report(self, finding: Finding) -> None:
-        """Keep a finding once, though a dataset and its LOCF twin both come upon it."""
-        twins = {twin: name for name, twin in self.spec.locf_twins.items()}
-        finding = replace(finding, dataset=twins.get(finding.dataset, finding.dataset))
+        """Keep a finding once, though a dataset and its LOCF dataset both come upon it."""
+        observed = {locf: name for name, locf in self.spec.locf_datasets.items()}
+        finding = replace(finding, dataset=observed.get(finding.dataset, finding.dataset))
         about = finding.variable or finding.dataset
         self._findings.setdefault((finding.code, finding.message, about, *finding.records), finding)
 
@@ -129,6 +131,13 @@ class Run:
             records = (*earlier.records, *finding.records)[:EXAMPLES_SHOWN]
             merged[kind] = replace(kind, records=records, count=earlier.count + finding.count)
         return list(merged.values())
+
+    def report_unused(self, at: Place, dataset: str, why: str) -> None:
+        """Say that a setting has no effect. It cannot be refused: released study files have it."""
+        message = f"`{'.'.join(map(str, at[-2:]))}` has no effect, since {why}."
+        self.report(
+            Finding("setting-unused", "warning", message, "Remove it.", self.locate(*at), dataset)
+        )
 
     def choose(self, dataset: str, topic: str, choice: str) -> str:
         """Record a policy for the reviewer's guide, and hand it back for a method text."""

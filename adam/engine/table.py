@@ -1,18 +1,20 @@
 """A table whose variables are derived when first needed, and which sees those of its source."""
 
 import functools
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
 
 from adam import standards
 from adam.derive.groups import Array
+from adam.engine.meaning import is_domain_variable, is_empty_for_no
+from adam.engine.registry import Rules, Standing
 from adam.engine.run import Run
 from adam.expr.scope import Column, Explainer, Scope, no_steps
-from adam.expr.syntax import ExpressionError, Reference
 from adam.expr.values import Values
 from adam.metadata import Codelist, DataType, Origin, Step, Variable
+from adam.spec.syntax import ExpressionError, Reference
 from sdtm_in.messages import nearest
 
 # Results are floats even in a data cut where all happen to be whole.
@@ -37,9 +39,7 @@ class RuleTable(Scope):
         super().__init__(run, name, subject)
         self.source = source
         self.source_rows = np.full(len(subject), -1) if source_rows is None else source_rows
-        self.rules: dict[str, Callable[[], Column]] = {}
-        self.fixed = {"STUDYID", "USUBJID"}  # the variables that a study file cannot replace
-        self.visit_keys: dict[str, Array] = {}  # where a row is a visit, what identifies it
+        self.rules = Rules(run, name)
         self._inherited: dict[str, Column | None] = {}
 
     def resolve(self, reference: Reference, deriving: str = "") -> Column:
@@ -63,7 +63,7 @@ class RuleTable(Scope):
         return self.run.parameters[self.parameter_dataset](self, reference, False)
 
     def own(self, name: str) -> Column:
-        return self.run.once(f"{self.name}.{name}", self.rules[name], self)
+        return self.run.once(f"{self.name}.{name}", self.rules[name].derive, self)
 
     def inherited(self, name: str) -> Column | None:
         if name not in self._inherited:
@@ -106,12 +106,28 @@ class RuleTable(Scope):
                 f"Say which record is meant, as in only({', '.join(reference.parts[:2])}, "
                 "condition)."
             )
-        elif (domain := self.domain_name) and len(reference.parts) == 1:
+        elif home := self._other_domain_with(name):
+            remedy = f"It is a variable of {home}. Say which record is meant, as in "
+            remedy += f"only({home}, {name}, condition)."
+        elif (domain := self.domain_name) and len(reference.parts) == 1 and self._could_own(name):
             remedy += (
                 " If it is a qualifier that no record has, declare `input: "
                 f"{{empty: [{domain}.{name}]}}`."
             )
         return ExpressionError(f"There is no variable {name} here.", remedy, "variable-absent")
+
+    def _other_domain_with(self, name: str) -> str:
+        """Return the domain that a variable belongs to, unless many have one of its name."""
+        homes = [key for key, domain in self.run.sdtm.domains.items() if name in domain.frame]
+        prefixed = [home for home in homes if name.startswith(home[:2])]
+        home = (prefixed or homes)[0] if prefixed or len(homes) == 1 else ""
+        return "" if home == self.domain_name else home
+
+    def _could_own(self, name: str) -> bool:
+        """Whether an absent variable could be a qualifier of its own domain."""
+        is_foreign = name[:2] != self.domain_name[:2] and is_domain_variable(name)
+        elsewhere = any(name in domain.frame for domain in self.run.sdtm.domains.values())
+        return not (is_foreign or elsewhere)
 
     @property
     def domain_name(self) -> str:
@@ -124,7 +140,8 @@ class RuleTable(Scope):
     def identify(self, row: int) -> str:
         if self.source and self.source_rows[row] >= 0:
             return self.source.identify(self.source_rows[row])
-        return f"USUBJID {self.run.subject_ids[self.subject[row]]}"
+        subject = self.subject[row]
+        return f"USUBJID {self.run.subject_ids[subject]}" if subject >= 0 else self.noun
 
     def record(self, row: int, showing: Iterable[Column] = ()) -> Step:
         """Show the source record, and below it how each derived variable came about."""
@@ -136,9 +153,9 @@ class RuleTable(Scope):
         source = self.source.record(self.source_rows[row], collected)
         return with_derived(source.text, [c for c in showing if not c.collected], row)
 
-    def put(self, column: Column) -> None:
+    def put(self, column: Column, standing: Standing = Standing.BUILT_IN) -> None:
         """Give it a variable that is already derived."""
-        self.rules[column.about.name] = lambda: column
+        self.rules.add(column.about.name, lambda: column, standing)
 
     def make(
         self,
@@ -155,9 +172,10 @@ class RuleTable(Scope):
     ) -> Column:
         """Make one of this table's variables; the standard gives what is not stated."""
         standard = standards.variable(name)
-        codelist = codelist or (standards.codelist(name) if values.kind == "text" else None)
-        if codelist and values.kind == "text":
-            values = replace(values, order=tuple(term.code for term in codelist.terms))
+        if values.kind == "text":
+            codelist = codelist or standards.codelist(name) or values.codelist
+            empty = "no" if is_empty_for_no(name) else values.empty
+            values = replace(values, codelist=codelist, empty=empty)
         about = Variable(
             name,
             label or (standard.label if standard else ""),
@@ -167,6 +185,7 @@ class RuleTable(Scope):
             tuple(dict.fromkeys(sources)),
             codelist,
             imputes,
+            empty=values.empty,
         )
         title = f"{self.name}.{name}" if self.published else name
 
@@ -176,10 +195,6 @@ class RuleTable(Scope):
         return Column(
             self.name if self.published else "", about, values, self.run.remembering(step)
         )
-
-    def define(self, name: str) -> Callable[[Callable[[], Column]], Callable[[], Column]]:
-        """Register the decorated function as the rule of a variable."""
-        return lambda rule: self.rules.setdefault(name, rule)
 
 
 def with_derived(text: str, derived: list[Column], row: int) -> Step:

@@ -1,24 +1,20 @@
 """The functions that look at a subject's records in another table."""
 
 import ast
-from collections.abc import Iterable
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from dataclasses import replace
 
 import numpy as np
 
-from adam.derive import decimals, groups
+from adam.derive import decimals, groups, moments
 from adam.derive.doses import compute_longest_gap, compute_missed_doses
 from adam.derive.groups import Array, Members
-from adam.expr import wording
-from adam.expr.scope import Column, Explainer, Place, Scope, Steps, Trace
-from adam.expr.syntax import ExpressionError, Reference, reference_of, source_of
-from adam.expr.values import Values, alike, as_kind, condition, rank
+from adam.expr import joining, wording
+from adam.expr.joining import Join
+from adam.expr.scope import Column, Explainer, Scope, Steps, Trace, Visitor, report_undecided
+from adam.expr.values import MOMENTS, Values, as_kind, condition, from_moments, rank
 from adam.metadata import Step
+from adam.spec.syntax import ExpressionError, source_of
 from sdtm_in.messages import InputError
-
-if TYPE_CHECKING:
-    from adam.expr.evaluate import Evaluator
 
 _WORDS = {
     "any": "the subject has any {noun}{where}",
@@ -38,102 +34,51 @@ _SCHEDULE_WORDS = {
     "missed_doses": "the doses missed from {0} to {1}, with {2} planned a day",
     "longest_gap": "the longest run of days without a dose from {0} to {1}",
 }
-NAMES = (*_WORDS, *_SCHEDULE_WORDS)
+_CHOOSE = "Correct the data, narrow the condition, or choose with first() or last() and an order."
+OVER_TABLES = tuple(_WORDS)
+NAMES = (*OVER_TABLES, *_SCHEDULE_WORDS)
 
-MAX_PAIRS = 20_000_000
-_MATCHES_SHOWN, _OTHERS_SHOWN, _RIVALS_SHOWN = 25, 5, 2
-
-
-class _Pairs(Scope):
-    """Each row of a table beside each of the same subject's records in another."""
-
-    def __init__(self, outer: Scope, inner: Scope, outer_ids: Array, inner_ids: Array) -> None:
-        if (
-            np.bincount(inner_ids, minlength=groups.group_count(outer_ids))[outer_ids].sum()
-            > MAX_PAIRS
-        ):
-            raise ExpressionError(
-                f"`this` pairs over {MAX_PAIRS:,} records of {outer.name} and {inner.name}.",
-                "Narrow the pairs with by=.",
-            )
-        self.outer, self.inner = outer, inner
-        self.outer_rows, self.inner_rows = groups.all_pairs(outer_ids, inner_ids)
-        super().__init__(outer.run, inner.name, inner.subject[self.inner_rows])
-        self._origins: dict[Column, Column] = {}
-
-    def resolve(self, reference: Reference, deriving: str = "") -> Column:
-        if reference.parts[0] == "this" and reference.parts[1:]:
-            outer = self.outer.resolve(Reference(reference.parts[1:], reference.occasion))
-            return outer.on(self.outer_rows, per_subject=True)
-        origin = self.inner.resolve(reference)
-        column = origin.on(self.inner_rows)
-        self._origins[column] = origin
-        return column
-
-    def identify(self, row: int) -> str:
-        return self.inner.identify(self.inner_rows[row])
-
-    def record(self, row: int, showing: Iterable[Column] = ()) -> Step:
-        return self.inner.record(self.inner_rows[row], [self._origins[c] for c in showing])
+_MATCHES_SHOWN, _OTHERS_SHOWN, _CANDIDATES_SHOWN = 25, 5, 2
 
 
-@dataclass(frozen=True)
-class _Join:
-    """The records looked at, and the group that each record and each asking row belongs to."""
-
-    records: Scope
-    record_ids: Array
-    row_ids: Array
-    count: int
-
-
-def report_undecided(scope: Scope, test: Trace, at: Place, among: Array | None = None) -> None:
-    """Name the rows that a filter leaves out because a value of their own is missing."""
-    undecided = test.values.missing if among is None else test.values.missing & among
-    for column in test.columns():
-        if column.per_subject:
-            undecided = undecided & ~column.values.missing
-    scope.warn(
-        "filter-unknown",
-        undecided,
-        f"These records are left out, since it is unknown whether {test.words}.",
-        "Complete the data, or say what unknown means with surely() or possibly().",
-        showing=test.columns(),
-        at=at,
-    )
-
-
-def aggregate(evaluator: "Evaluator", name: str, node: ast.Call) -> Trace:
+def aggregate(evaluator: Visitor, name: str, node: ast.Call) -> Trace:
     if name in _SCHEDULE_WORDS:
         return _against_schedule(evaluator, name, node)
     table, value_node, test_node, options = _arguments(evaluator, name, node)
-    join = _join(evaluator, table, node, options.get("by", []))
-    inner = evaluator.within(join.records)
+    join = joining.join(evaluator, table, node, options.get("by", []))
+    inner = evaluator.within(join.records, name)
     value = inner.visit(value_node) if value_node else None
     test = inner.convert(inner.visit(test_node), "condition") if test_node else None
     order = [inner.visit(key) for key in options.get("order", [])]
     matches = test.values.true if test else np.ones(len(join.records), bool)
+    asked_for = np.isin(join.record_ids, join.row_ids)
     if test and name != "any":
-        report_undecided(join.records, test, evaluator.at, np.isin(join.record_ids, join.row_ids))
+        report_undecided(join.records, test, evaluator.at, asked_for)
 
     chosen = None
     if value is None:
         result = _count(name, join, matches, test)
     elif name in ("sum", "mean", "count_distinct"):
         result = _summarise(name, join, matches & ~value.values.missing, value.values)
+    elif name in ("min", "max"):
+        result, chosen = _extreme(name, join, matches, value.values)
+    elif name == "only":
+        chosen = _only(evaluator, join, matches & asked_for, value)
+        result = value.values.take(chosen)
     else:
-        chosen = _choose(evaluator, name, join, matches, value, order)
+        chosen = _in_order(evaluator, name, join, matches & asked_for, value, order)
         result = value.values.take(chosen)
 
     traces = tuple(trace for trace in (value, test, *order) if trace)
     values = result.take(join.row_ids)
     explain = _explainer(source_of(node), join, values, traces, test, chosen)
     words = _words(name, table, value, test, order, options.get("by", []))
-    return Trace(values, words, explain, inner=traces, table=table)
+    picked = (value,) if value and chosen is not None else ()
+    return Trace(values, words, explain, inner=traces, table=table, passes_on=picked)
 
 
 def _arguments(
-    evaluator: "Evaluator", name: str, node: ast.Call
+    evaluator: Visitor, name: str, node: ast.Call
 ) -> tuple[Scope, ast.expr | None, ast.expr | None, dict[str, list[ast.expr]]]:
     takes_value = name not in ("any", "count")
     allowed = ("by", "order") if name in ("first", "last") else ("by",)
@@ -144,7 +89,8 @@ def _arguments(
         or any(keyword.arg not in allowed for keyword in node.keywords)
     ):
         named = ", ".join(f"{keyword}=..." for keyword in allowed)
-        form = f"{name}(TABLE{', value' * takes_value}, condition, {named})"
+        arguments = "TABLE, value, condition" if takes_value else "TABLE, condition"
+        form = f"{name}({arguments}, {named})"
         other = {
             "min": " For the lower of two use least().",
             "max": " For the higher of two use greatest().",
@@ -159,24 +105,7 @@ def _arguments(
     return table, value, given[0] if given else None, options
 
 
-def _join(evaluator: "Evaluator", table: Scope, node: ast.Call, by: list[ast.expr]) -> _Join:
-    outer = evaluator.scope
-    keys = [alike(evaluator.visit(k).values, evaluator.within(table).visit(k).values) for k in by]
-    row_ids, record_ids = groups.joint_ids(
-        [outer.subject, *(key[0].data for key in keys)],
-        [table.subject, *(key[1].data for key in keys)],
-    )
-    count = max(groups.group_count(row_ids), groups.group_count(record_ids))
-    for key in keys:  # a missing key matches nothing, not even another missing one
-        row_ids = np.where(key[0].missing, count, row_ids)
-    names = (reference_of(n) for n in ast.walk(node) if isinstance(n, ast.Attribute))
-    if not any(name.parts[0] == "this" for name in names):
-        return _Join(table, record_ids, row_ids, count + 1)
-    pairs = _Pairs(outer, table, row_ids, record_ids)
-    return _Join(pairs, pairs.outer_rows, np.arange(len(outer)), len(outer))
-
-
-def _count(name: str, join: _Join, matches: Array, test: Trace | None) -> Values:
+def _count(name: str, join: Join, matches: Array, test: Trace | None) -> Values:
     counts = np.bincount(join.record_ids[matches], minlength=join.count)
     if name == "count":
         return Values("number", counts.astype(float))
@@ -184,7 +113,7 @@ def _count(name: str, join: _Join, matches: Array, test: Trace | None) -> Values
     return condition(counts > 0, (counts == 0) & undecided)
 
 
-def _summarise(name: str, join: _Join, usable: Array, values: Values) -> Values:
+def _summarise(name: str, join: Join, usable: Array, values: Values) -> Values:
     ids = join.record_ids[usable]
     if name == "count_distinct":
         _, first = np.unique(groups.group_ids(ids, values.data[usable]), return_index=True)
@@ -196,43 +125,73 @@ def _summarise(name: str, join: _Join, usable: Array, values: Values) -> Values:
     return Values("number", sums / np.where(counts == 0, np.nan, counts if name == "mean" else 1))
 
 
-def _choose(
-    evaluator: "Evaluator", name: str, join: _Join, matches: Array, value: Trace, order: list[Trace]
-) -> Array:
-    """Return the record that gives each group its value."""
-    ids, known = join.record_ids, ~value.values.missing
-    matches = matches & np.isin(ids, join.row_ids)
-    pick = groups.first_in_group if name in ("first", "min") else groups.last_in_group
-    if name in ("min", "max"):
-        return pick(ids, join.count, matches & known, rank(value.values))
+def _extreme(name: str, join: Join, matches: Array, values: Values) -> tuple[Values, Array]:
+    """Return each group's lowest or highest value, and the record that has it."""
+    ids, count = join.record_ids, join.count
+    pick = groups.first_in_group if name == "min" else groups.last_in_group
+    if values.kind not in MOMENTS:
+        ranks = rank(values)
+        ranked = pick(ids, count, matches & ~np.isnan(ranks), ranks)
+        chosen = np.where(ranked >= 0, ranked, pick(ids, count, matches & ~values.missing))
+        return values.take(chosen), chosen
+    spans = values.moments if name == "max" else values.moments.reversed()
+    dated = matches & spans.exists
+    chosen = groups.last_in_group(ids, count, dated, spans.latest, spans.earliest)
+    span = moments.latest_in_group(ids, count, dated, spans)
+    span = span if name == "max" else span.reversed()
+    if values.kind == "iso":
+        return replace(values.take(chosen), span=span), chosen
+    return from_moments(values.kind, span), chosen
 
-    keys = [rank(key.values) for key in order]
-    chosen = pick(ids, join.count, matches & known if name == "only" else matches, *keys)
-    rivals = matches & known if name == "only" else matches & bool(order)
-    for key in keys:
-        winning = groups.take(key, chosen)[ids]
-        rivals = rivals & ((key == winning) | np.isnan(key) | np.isnan(winning))
-    disagree = groups.varies_in_group(ids, join.count, value.values.data, rivals)
+
+def _only(evaluator: Visitor, join: Join, matches: Array, value: Trace) -> Array:
+    values, ids = value.values, join.record_ids
+    known = matches & ~values.missing
+    disagree = groups.varies_in_group(ids, join.count, values.data, known)
     if disagree.any():
-        stops = name == "only"
-        finding = join.records.finding(
-            "several-values" if stops else "order-undecided",
-            "error" if stops else "warning",
-            disagree,
-            f"One subject's records give different values of {value.words}"
-            + ("." if stops else f", and their order does not settle which is the {name}."),
-            "Correct the data, narrow the condition, or choose with first() or last() and an "
-            "order.",
-            showing=[column for trace in (value, *order) for column in trace.columns()],
-            at=evaluator.at,
+        raise InputError(
+            join.records.finding(
+                "several-values",
+                "error",
+                disagree,
+                f"One subject's records give different values of {value.words}.",
+                _CHOOSE,
+                showing=value.columns(),
+                at=evaluator.at,
+            )
         )
-        if stops:
-            raise InputError(finding)
-        evaluator.scope.run.report(finding)
-    return chosen
+    partly_known = known if values.span is None else matches & values.span.exists
+    return groups.last_in_group(ids, join.count, partly_known, known)
 
 
-def _against_schedule(evaluator: "Evaluator", name: str, node: ast.Call) -> Trace:
+def _in_order(
+    evaluator: Visitor, name: str, join: Join, matches: Array, value: Trace, order: list[Trace]
+) -> Array:
+    """Return each group's first or last record. Missing sorts first, and ties go by the row."""
+    ids, count = join.record_ids, join.count
+    left, could_be = matches, matches & bool(order)
+    for key in order:
+        ranks = rank(key.values)
+        spans = key.values.moments if key.values.kind in MOMENTS else moments.Moments(ranks, ranks)
+        spans = spans if name == "last" else spans.reversed()
+        leads = moments.could_be_last(ids, count, left & spans.exists, spans)
+        unordered = left & ~spans.exists
+        preferred, other = (leads, unordered) if name == "last" else (unordered, leads)
+        left = np.where(groups.any_in_group(ids, count, preferred), preferred, other)
+        could_be = moments.could_be_last(ids, count, could_be, spans)
+    join.records.warn(
+        "order-undecided",
+        groups.varies_in_group(ids, count, value.values.data, could_be | (left & bool(order))),
+        f"One subject's records give different values of {value.words}, and their order does "
+        f"not settle which is the {name}.",
+        _CHOOSE,
+        showing=[column for trace in (value, *order) for column in trace.columns()],
+        at=evaluator.at,
+    )
+    return (groups.first_in_group if name == "first" else groups.last_in_group)(ids, count, left)
+
+
+def _against_schedule(evaluator: Visitor, name: str, node: ast.Call) -> Trace:
     given = evaluator.arguments(node, 2, 3 if name == "missed_doses" else 2)
     parts = [evaluator.convert(part, "date" if i < 2 else "number") for i, part in enumerate(given)]
     doses = evaluator.scope.run.table("DOSES")
@@ -261,7 +220,7 @@ def _listing(records: Scope, rows: list[int], showing: list[Column], most: int) 
 
 def _explainer(
     text: str,
-    join: _Join,
+    join: Join,
     values: Values,
     traces: tuple[Trace, ...],
     test: Trace | None,
@@ -270,7 +229,7 @@ def _explainer(
     used = {column.about.name: column for trace in traces for column in trace.columns()}.values()
     own = [column for column in used if not column.per_subject]
     members = Members(join.record_ids)
-    noun = getattr(join.records, "inner", join.records).noun
+    noun = join.records.noun
 
     def steps(row: int) -> Steps:
         group = join.row_ids[row]
@@ -288,9 +247,9 @@ def _explainer(
         children = [column.step(rows[0]) for column in used if column.per_subject]
         if chosen is not None and chosen[group] >= 0:
             winner = join.records.record(chosen[group], own)
-            rivals = [r for r in relevant if r != chosen[group]]
-            children.append(winner.chosen() if rivals else winner)
-            children += _listing(join.records, rivals, own, _RIVALS_SHOWN)
+            others = [r for r in relevant if r != chosen[group]]
+            children.append(winner.chosen() if others else winner)
+            children += _listing(join.records, others, own, _CANDIDATES_SHOWN)
         elif relevant:
             # For `any`, a few records make the point; for a count, each matters.
             few = values.kind == "condition" and len(relevant) > 2 * _OTHERS_SHOWN
@@ -313,9 +272,10 @@ def _words(
     order: list[Trace],
     by: list[ast.expr],
 ) -> str:
-    dated = value is not None and value.values.kind in ("iso", "date", "datetime")
+    dated = value is not None and value.values.kind in MOMENTS
     same = f" with the same {wording.listed([source_of(key) for key in by])}" if by else ""
-    return _WORDS[name].format(
+    words = _WORDS[name].replace("subject", "study") if table.of_study else _WORDS[name]
+    return words.format(
         noun=table.noun,
         value=wording.bracketed(value) if value else "",
         where=same + (f" where {test.words}" if test else ""),

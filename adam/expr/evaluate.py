@@ -9,11 +9,12 @@ from dataclasses import replace
 
 from adam.derive.groups import Array
 from adam.expr import aggregates, literals, operators, wording
-from adam.expr.functions import FUNCTIONS
-from adam.expr.scope import Context, Place, Scope, Steps, Trace
-from adam.expr.syntax import ExpressionError, parse, reference_of, source_of
-from adam.expr.values import Kind, Values, as_kind, constant
+from adam.expr.functions import FUNCTIONS, TEXT_TESTS
+from adam.expr.operators import Caution
+from adam.expr.scope import Context, Place, Scope, Steps, Trace, report_undecided
+from adam.expr.values import MOMENTS, Kind, Values, as_kind, constant
 from adam.metadata import Step
+from adam.spec.syntax import ExpressionError, parse, reference_of, source_of
 from sdtm_in.messages import Finding, InputError, nearest
 
 _SYMBOLS: dict[type, str] = {
@@ -46,19 +47,56 @@ def located(run: Context, at: Place, dataset: str = "", variable: str = "") -> I
 
 
 def evaluate(
-    scope: Scope, text: str, at: Place, kind: Kind | None = None, deriving: str = ""
+    scope: Scope,
+    text: str,
+    at: Place,
+    kind: Kind | None = None,
+    deriving: str = "",
+    caution: Caution = "usual",
 ) -> Trace:
     """Evaluate `text`, which stands at `at` in the study file, as `kind` if one is needed."""
     with located(scope.run, at, scope.name, deriving):
-        evaluator = Evaluator(scope, at, deriving)
+        evaluator = Evaluator(scope, at, deriving, caution)
         trace = evaluator.visit(parse(text))
         return evaluator.convert(trace, kind) if kind else trace
 
 
-def select(scope: Scope, text: str, at: Place, among: Array | None = None) -> Trace:
+def presumes(trace: Trace) -> bool:
+    """Whether its value depends on how an empty flag is read."""
+    return any(part.presumes for part in trace.walk())
+
+
+def decide(
+    scope: Scope,
+    text: str,
+    at: Place,
+    kind: Kind | None = "condition",
+    among: Array | None = None,
+    deriving: str = "",
+) -> Trace:
+    """Evaluate what chooses records. An undecided flag counts as no there, with a warning."""
+    trace = evaluate(scope, text, at, kind, deriving)
+    if not presumes(trace):
+        return trace
+    lenient = evaluate(scope, text, at, kind, deriving, "lenient")
+    presumed = trace.values.missing & ~lenient.values.missing
+    scope.warn(
+        "flag-undecided",
+        presumed if among is None else presumed & among,
+        f"It is unknown for these whether {trace.words}; the empty value is taken as no.",
+        "Complete the data, or say what unknown means with surely() or possibly().",
+        showing=trace.columns(),
+        at=at,
+    )
+    return lenient
+
+
+def select(
+    scope: Scope, text: str, at: Place, among: Array | None = None, deriving: str = ""
+) -> Trace:
     """Evaluate a filter. Rows on which it is unknown are not selected, and are reported."""
-    trace = evaluate(scope, text, at, "condition")
-    aggregates.report_undecided(scope, trace, at, among)
+    trace = decide(scope, text, at, "condition", among, deriving)
+    report_undecided(scope, trace, at, among)
     return trace
 
 
@@ -69,11 +107,15 @@ def steps_of(traces: Sequence[Trace], row: int) -> Steps:
 
 
 class Evaluator:
-    def __init__(self, scope: Scope, at: Place, deriving: str = "") -> None:
-        self.scope, self.at, self.deriving = scope, at, deriving
+    def __init__(
+        self, scope: Scope, at: Place, deriving: str = "", caution: Caution = "usual"
+    ) -> None:
+        self.scope, self.at, self.deriving, self.caution = scope, at, deriving, caution
 
-    def within(self, scope: Scope) -> "Evaluator":
-        return Evaluator(scope, self.at)
+    def within(self, scope: Scope, name: str) -> "Evaluator":
+        """Evaluate the arguments of the aggregate `name`. Only any() can hand on a doubt."""
+        loses_doubt = self.caution == "strict" and name != "any"
+        return Evaluator(scope, self.at, caution="usual" if loses_doubt else self.caution)
 
     def visit(self, node: ast.expr) -> Trace:
         match node:
@@ -108,7 +150,8 @@ class Evaluator:
             case ast.IfExp(test=test, body=body, orelse=orelse):
                 parts = [self.visit(part) for part in (test, body, orelse)]
                 values = operators.choose(*(part.values for part in parts))
-                return self._combine(values, wording.choice(*parts), parts, compound=True)
+                trace = self._combine(values, wording.choice(*parts), parts, compound=True)
+                return replace(trace, passes_on=tuple(parts[1:]))
             case ast.Call(func=ast.Name(id=name)):
                 return self._call(name, node)
         raise ExpressionError("A list can stand only after `in`.", 'Write X in ("A", "B").')
@@ -124,6 +167,8 @@ class Evaluator:
                 'Compare it with a value, as in X == "Y".' if kind == "condition" else error.remedy
             )
             raise ExpressionError(f"{trace.words}: {error.message}", remedy) from None
+        if kind == "moment":
+            return replace(trace, values=values)
         self.scope.warn(
             "partial-date",
             values.missing & ~trace.values.missing,
@@ -153,7 +198,9 @@ class Evaluator:
 
     def _calculate(self, node: ast.BinOp) -> Trace:
         parts = [self.visit(side) for side in (node.left, node.right)]
-        parts = [self.convert(p, "date") if p.values.kind == "iso" else p for p in parts]
+        parts = [
+            self.convert(p, "date") if p.values.kind in ("iso", "moment") else p for p in parts
+        ]
         symbol = _SYMBOLS[type(node.op)]
         values = operators.calculate(parts[0].values, symbol, parts[1].values)
         return self._combine(
@@ -162,7 +209,7 @@ class Evaluator:
 
     def _compare(self, node: ast.Compare) -> Trace:
         left = self.visit(node.left)
-        parts, results, phrases = [left], [], []
+        parts, results, phrases, presumes = [left], [], [], False
         for op, comparator in zip(node.ops, node.comparators, strict=True):
             symbol = _SYMBOLS[type(op)]
             is_list = isinstance(comparator, ast.Tuple | ast.List)
@@ -174,6 +221,11 @@ class Evaluator:
                 equal = operators.any_of(
                     *map(functools.partial(self._equal, source_of(node.left), left), nodes, others)
                 )
+                presumes |= any(
+                    operators.depends_on_caution(left.values, item.value, source_of(node.left))
+                    for item in nodes
+                    if isinstance(item, ast.Constant) and isinstance(item.value, str)
+                )
                 results.append(equal if symbol in ("==", "in") else operators.negate(equal))
             else:
                 results.append(operators.compare(left.values, symbol, others[0].values))
@@ -182,20 +234,22 @@ class Evaluator:
             left = others[-1]
         words = wording.chain(node, parts, phrases)
         trace = self._shown(node, operators.all_of(*results), words, parts)
-        return replace(trace, compound=len(parts) > 2 and " is from " not in words)
+        return replace(
+            trace, compound=len(parts) > 2 and " is from " not in words, presumes=presumes
+        )
 
     def _equal(self, written: str, left: Trace, node: ast.expr, right: Trace) -> Values:
         if not isinstance(node, ast.Constant):
             return operators.compare(left.values, "==", right.values)
         if node.value is None:
             raise ExpressionError("Nothing equals None.", "Write missing(X) or known(X).")
-        is_date = left.values.kind in ("iso", "date", "datetime") and node.value != ""
+        is_date = left.values.kind in MOMENTS and node.value != ""
         if isinstance(node.value, str) and not is_date:
-            result = operators.equals_text(left.values, node.value, written)
+            result = operators.equals_text(left.values, node.value, written, self.caution)
         else:
             result = operators.compare(left.values, "==", right.values)
-        if left.column and not is_date:
-            literals.check(self.scope, left.column, node.value, self.at)
+        if not is_date:
+            literals.check_equal(self.scope, left, node.value, self.at)
         return result
 
     def _call(self, name: str, node: ast.Call) -> Trace:
@@ -208,7 +262,10 @@ class Evaluator:
             remedy = f"Did you mean {similar[0]}()?" if similar else "See the list of functions."
             raise ExpressionError(f"There is no function {name}().", remedy)
         function = FUNCTIONS[name]
-        parts = self.arguments(node, function.fewest, function.most)
+        # These two say what unknown means, so nothing is presumed inside them.
+        inner = Evaluator(self.scope, self.at, self.deriving)
+        reader = inner if name in ("surely", "possibly") else self
+        parts = reader.arguments(node, function.fewest, function.most)
         if name in ("age", "study_day"):
             parts = [self.convert(part, "date") for part in parts]
         try:
@@ -216,9 +273,14 @@ class Evaluator:
         except ExpressionError as error:
             raise ExpressionError(f"{source_of(node)}: {error.message}", error.remedy) from None
         words = wording.call(function.words, parts)
+        if name in TEXT_TESTS:
+            wanted = [text for part in parts[1:] for text in as_kind(part.values, "text").held]
+            literals.check_parts(self.scope, parts[0], wanted, TEXT_TESTS[name], self.at)
         if values.kind == "condition":
             return self._shown(node, values, words, parts)
-        return self._combine(values, words, parts, compound=len(parts) > 1)
+        trace = self._combine(values, words, parts, compound=len(parts) > 1)
+        picks = name in ("coalesce", "least", "greatest")
+        return replace(trace, passes_on=tuple(parts)) if picks else trace
 
     def arguments(self, node: ast.Call, fewest: int, most: int) -> list[Trace]:
         if node.keywords or not fewest <= len(node.args) <= most:
@@ -249,5 +311,5 @@ class Evaluator:
                     at=self.at,
                 )
             )
-        values = replace(values, order=tuple(dict.fromkeys(names.values())))
+        values = replace(values, codelist=self.scope.run.treatment_codelist)
         return self._combine(values, wording.treatment(collected, names), [collected])

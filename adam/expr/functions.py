@@ -3,28 +3,28 @@
 import functools
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from adam.derive import decimals
 from adam.derive.dates import compute_age, compute_study_day, date_part
 from adam.derive.groups import Array
-from adam.expr.operators import negate
-from adam.expr.syntax import ExpressionError
+from adam.derive.moments import HOUR, to_days
+from adam.expr.operators import extreme, negate
 from adam.expr.values import (
-    DAY,
-    HOUR,
     TEXTS,
     Kind,
     Values,
     alike,
     as_kind,
+    complete,
     condition,
-    rank,
-    span,
+    either,
     texts,
 )
-from adam.stats.rounding import round_half_away
+from adam.spec.syntax import ExpressionError
+from adam.stats.rounding import LAST_PLACES, round_half_away
 from sdtm_in.iso8601 import parse_duration
 
 _NUMBER = r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]{1,2})?"
@@ -37,6 +37,7 @@ class Function:
     words: str  # {0} is the first argument, {rest} the others and {all} all of them
     fewest: int = 1
     most: int = 1
+    keeps_scale: bool = False  # its result is on the scale of its argument
 
 
 def _data(values: Values, kind: Kind = "number") -> Array:
@@ -71,29 +72,32 @@ def _mathematical(function: Callable[[Array], Array]) -> Callable[[Values], Valu
     return apply
 
 
-def _round(values: Values, decimals: Values | None = None) -> Values:
-    places = _whole(decimals, -15, 15) if decimals is not None else 0
-    return Values("number", round_half_away(_data(values), places))
+def _round(values: Values, digits: Values | None = None) -> Values:
+    places = _whole(digits, -15, 15) if digits is not None else 0
+    numbers = _data(values)
+    has_decimals = np.abs(numbers) * 10.0**places < 10.0**decimals.DIGITS
+    recorded = np.where(has_decimals, numbers * (1 + LAST_PLACES), numbers)
+    return Values("number", round_half_away(recorded, places))
+
+
+def _floor(numbers: Array) -> Array:
+    return np.floor(decimals.without_noise(numbers, numbers))
 
 
 def _coalesce(*columns: Values) -> Values:
-    def prefer(first: Values, second: Values) -> Values:
-        return Values(first.kind, np.where(first.missing, second.data, first.data))
+    result, *others = alike(*columns)
+    found = ~columns[0].missing
+    for given, other in zip(columns[1:], others, strict=True):
+        keeps = found
+        if result.span is not None:  # with nothing to fall back on, keep what is known of it
+            keeps = found | (given.missing & result.span.exists)
+        result = either(keeps, replace(result, empty=other.empty), other)
+        found = found | ~given.missing
+    return result
 
-    return functools.reduce(prefer, alike(*columns))
 
-
-def _extreme(sign: int) -> Callable[..., Values]:
-    def better(first: Values, second: Values) -> Values:
-        order = first.order or second.order
-        gain = sign * (
-            rank(Values(first.kind, second.data, order))
-            - rank(Values(first.kind, first.data, order))
-        )
-        chosen = Values(first.kind, np.where(gain > 0, second.data, first.data), order)
-        return chosen.only_where(~np.isnan(gain))
-
-    return lambda *columns: functools.reduce(better, alike(*columns))
+def _extreme(highest: bool) -> Callable[..., Values]:
+    return lambda *columns: functools.reduce(functools.partial(extreme, highest), alike(*columns))
 
 
 def _parse_number(prefix: str) -> Callable[[Values], Values]:
@@ -114,15 +118,27 @@ def _parse_number(prefix: str) -> Callable[[Values], Values]:
 def to_text(values: Values) -> Values:
     if values.kind in (*TEXTS, "none"):
         return as_kind(values, "text")
+    if values.kind == "moment":
+        values = as_kind(values, "date")
     _, first, codes = np.unique(values.data, return_index=True, return_inverse=True)
     return texts([values.show(row) for row in first], codes).only_where(~values.missing)
+
+
+def _upper(values: Values) -> Values:
+    return replace(values.map_text(str.upper), empty=values.empty)
+
+
+TEXT_TESTS: dict[str, Callable[[str, str], bool]] = {
+    "contains": str.__contains__,
+    "startswith": str.startswith,
+}
 
 
 def _text_test(test: Callable[[str, str], bool]) -> Callable[..., Values]:
     def apply(values: Values, *patterns: Values) -> Values:
         wanted = [str(_single(pattern, "text")) for pattern in patterns]
         found = values.map(lambda t: any(test(t, w) for w in wanted), bool)
-        return condition(found, values.missing)
+        return condition(found, None if values.empty == "no" else values.missing)
 
     return apply
 
@@ -140,8 +156,14 @@ def _on_dates(compute: Callable[[Array, Array], Array]) -> Callable[[Values, Val
     return lambda one, other: Values("number", compute(_data(one, "date"), _data(other, "date")))
 
 
+def _day(seconds: Array) -> Values:
+    return Values("date", np.where(np.isfinite(seconds), to_days(seconds), np.nan))
+
+
 def _year(values: Values) -> Values:
-    return Values("number", date_part(span(values)[0] // DAY, "Y") + 1970)
+    moments = values.moments
+    first, last = (date_part(_day(edge).data, "Y") for edge in (moments.earliest, moments.latest))
+    return Values("number", np.where(first == last, first + 1970, np.nan))
 
 
 def _surely(values: Values) -> Values:
@@ -153,32 +175,32 @@ FUNCTIONS: dict[str, Function] = {
     "known": Function(lambda x: condition(~x.missing), "{0} is not missing"),
     "surely": Function(_surely, "it is certain that {0}"),
     "possibly": Function(lambda x: negate(_surely(negate(x))), "it cannot be ruled out that {0}"),
-    "coalesce": Function(_coalesce, "{0} or, if that is missing, {rest}", 2, MANY),
-    "least": Function(_extreme(-1), "the least of {all}", 2, MANY),
-    "greatest": Function(_extreme(1), "the greatest of {all}", 2, MANY),
+    "coalesce": Function(_coalesce, "{0} or, if that is missing, {rest}", 2, MANY, True),
+    "least": Function(_extreme(False), "the least of {all}", 2, MANY, True),
+    "greatest": Function(_extreme(True), "the greatest of {all}", 2, MANY, True),
     "abs": Function(_mathematical(np.abs), "the absolute value of {0}"),
     "sqrt": Function(_mathematical(np.sqrt), "the square root of {0}"),
     "log": Function(_mathematical(np.log), "the natural logarithm of {0}"),
     "exp": Function(_mathematical(np.exp), "e to the power of {0}"),
-    "floor": Function(_mathematical(np.floor), "{0} rounded down"),
-    "round": Function(_round, "{0}, rounded to {1} decimals with halves away from zero", 1, 2),
-    "number": Function(_parse_number(""), "{0} as a number"),
-    "bound": Function(_parse_number("(?:[<>]=?)?"), "the number in {0}, ignoring any < or >"),
+    "floor": Function(_mathematical(_floor), "{0} rounded down", keeps_scale=True),
+    "round": Function(
+        _round, "{0}, rounded to {1} decimals with halves away from zero", 1, 2, True
+    ),
+    "number": Function(_parse_number(""), "{0} as a number", keeps_scale=True),
+    "bound": Function(
+        _parse_number("(?:[<>]=?)?"), "the number in {0}, ignoring any < or >", keeps_scale=True
+    ),
     "text": Function(to_text, "{0} as text"),
-    "upper": Function(lambda x: x.map_text(str.upper), "{0} in upper case"),
-    "contains": Function(
-        _text_test(lambda text, part: part in text), "{0} contains {rest}", 2, MANY
-    ),
-    "startswith": Function(_text_test(str.startswith), "{0} starts with {rest}", 2, MANY),
+    "upper": Function(_upper, "{0} in upper case"),
+    "contains": Function(_text_test(TEXT_TESTS["contains"]), "{0} contains {rest}", 2, MANY),
+    "startswith": Function(_text_test(TEXT_TESTS["startswith"]), "{0} starts with {rest}", 2, MANY),
     "part": Function(_part, "part {2} of {0}, split at {1}", 3, 3),
-    "date": Function(lambda x: as_kind(x, "date"), "the date of {0}"),
-    "datetime": Function(lambda x: as_kind(x, "datetime"), "the date and time of {0}"),
+    "date": Function(lambda x: complete(x, "date"), "the date of {0}"),
+    "datetime": Function(lambda x: complete(x, "datetime"), "the date and time of {0}"),
     "earliest": Function(
-        lambda x: Values("date", span(x)[0] // DAY), "the first day that {0} could stand for"
+        lambda x: _day(x.moments.earliest), "the first day that {0} could stand for"
     ),
-    "latest": Function(
-        lambda x: Values("date", span(x)[1] // DAY), "the last day that {0} could stand for"
-    ),
+    "latest": Function(lambda x: _day(x.moments.latest), "the last day that {0} could stand for"),
     "year": Function(_year, "the year of {0}"),
     "age": Function(_on_dates(compute_age), "the whole years from {0} to {1}", 2, 2),
     "study_day": Function(

@@ -3,14 +3,15 @@
 import functools
 import operator
 from collections.abc import Callable
+from dataclasses import replace
+from typing import Literal
 
 import numpy as np
 
 from adam.derive import decimals
 from adam.derive.groups import Array
-from adam.expr.syntax import ExpressionError
+from adam.derive.moments import Moments
 from adam.expr.values import (
-    DAY,
     KIND_NAMES,
     MOMENTS,
     TEXTS,
@@ -19,15 +20,18 @@ from adam.expr.values import (
     alike,
     as_kind,
     condition,
-    has_time,
+    either,
+    from_moments,
     rank,
-    span,
 )
+from adam.spec.syntax import ExpressionError
 
-# CDISC leaves a flag, a completion status, a derivation type or an imputation flag empty to say
-# no, so a comparison with these values or of these variables is never unknown.
+# How an empty value is read where its column does not say that it means no. Compared with an
+# answer such as "Y", it is "usually" no, unless a flag was left undecided. "Strict" takes it as
+# unknown. "Lenient" takes it as no in every case in which a study file of format 1 can expect that.
+Caution = Literal["strict", "usual", "lenient"]
 _ANSWERS = ("Y", "NOT DONE")
-_NAME_ENDINGS = ("DTYPE", "DTF", "TMF")
+_LENIENT_ENDINGS = ("DTYPE", "DTF", "TMF")
 
 _SIGN_TESTS: dict[str, Callable[[Array, Array | int], Array]] = {
     "==": operator.eq,
@@ -37,6 +41,7 @@ _SIGN_TESTS: dict[str, Callable[[Array, Array | int], Array]] = {
     ">": operator.gt,
     ">=": operator.ge,
 }
+_PRODUCTS = {"*": np.multiply, "/": np.divide, "**": np.power}
 _DATE_ARITHMETIC: dict[tuple[Kind, str, Kind], Kind] = {
     ("date", "-", "date"): "number",
     ("date", "-", "number"): "date",
@@ -63,10 +68,8 @@ def any_of(*conditions: Values) -> Values:
 
 def choose(test: Values, when_true: Values, when_false: Values) -> Values:
     test = as_kind(test, "condition")
-    first, second = alike(when_true, when_false)
-    order = first.order if first.order == second.order else ()
-    chosen = Values(first.kind, np.where(test.true, first.data, second.data), order)
-    return chosen.only_where(~test.missing)
+    chosen = either(test.true, *alike(when_true, when_false)).only_where(~test.missing)
+    return replace(chosen, empty="undecided") if test.missing.any() else chosen
 
 
 def calculate(left: Values, symbol: str, right: Values) -> Values:
@@ -74,12 +77,8 @@ def calculate(left: Values, symbol: str, right: Values) -> Values:
     if left.kind == right.kind == "text" and symbol == "+":
         return Values("text", left.data + right.data).only_where(~left.missing & ~right.missing)
     left, right = (_operand(side) for side in (left, right))
-    kind = _DATE_ARITHMETIC.get((left.kind, symbol, right.kind), "number")
-    if {left.kind, right.kind} != {"number"} and (
-        left.kind,
-        symbol,
-        right.kind,
-    ) not in _DATE_ARITHMETIC:
+    kind = _DATE_ARITHMETIC.get((left.kind, symbol, right.kind))
+    if kind is None and {left.kind, right.kind} != {"number"}:
         raise ExpressionError(
             f"{symbol} cannot be applied to {KIND_NAMES[left.kind]} and {KIND_NAMES[right.kind]}.",
             "Convert with number(), date() or hours_between().",
@@ -88,10 +87,34 @@ def calculate(left: Values, symbol: str, right: Values) -> Values:
         if symbol in "+-":
             result = decimals.add(left.data, right.data if symbol == "+" else -right.data)
         else:
-            result = {"*": np.multiply, "/": np.divide, "**": np.power}[symbol](
-                left.data, right.data
-            )
-    return Values(kind, result).only_where(np.isfinite(result) & ~left.missing & ~right.missing)
+            result = _PRODUCTS[symbol](left.data, right.data)
+    known = np.isfinite(result) & ~left.missing & ~right.missing
+    values = Values(kind or "number", np.where(known, result, np.nan))
+    date, days = (left, right) if left.kind == "date" else (right, left)
+    if kind == "date" and date.span is not None:
+        shift = np.floor(days.data if symbol == "+" else -days.data)
+        return replace(values, span=date.span.plus_days(shift))
+    return values
+
+
+def extreme(highest: bool, first: Values, second: Values) -> Values:
+    """Return the higher or the lower of two columns of one kind; missing if either is."""
+    if first.kind in MOMENTS:
+        pick = np.maximum if highest else np.minimum
+        one, other = first.moments, second.moments
+        span = Moments(pick(one.earliest, other.earliest), pick(one.latest, other.latest))
+        if first.kind != "iso":
+            return from_moments(first.kind, span)
+        takes_first = one.latest == span.latest if highest else one.earliest == span.earliest
+        return replace(either(takes_first, first, second), span=span).only_where(span.exists)
+    first, second = _on_one_scale(first, second)
+    gain = rank(second) - rank(first)
+    return either(gain <= 0 if highest else gain >= 0, first, second).only_where(~np.isnan(gain))
+
+
+def _on_one_scale(left: Values, right: Values) -> tuple[Values, Values]:
+    codelist = left.codelist if left.order else right.codelist
+    return replace(left, codelist=codelist), replace(right, codelist=codelist)
 
 
 def compare(left: Values, symbol: str, right: Values) -> Values:
@@ -100,7 +123,7 @@ def compare(left: Values, symbol: str, right: Values) -> Values:
     if "none" in kinds:
         return Values("condition", np.full(len(left), np.nan))
     if kinds <= {*MOMENTS, "text"} and kinds & set(MOMENTS):
-        return _compare_dates(left, symbol, right)
+        return _compare_moments(left.moments, symbol, right.moments)
     if len(kinds) > 1:
         raise ExpressionError(
             f"{KIND_NAMES[left.kind].capitalize()} cannot be compared with "
@@ -110,43 +133,46 @@ def compare(left: Values, symbol: str, right: Values) -> Values:
     if left.kind == "text" and symbol in ("==", "!="):
         return condition(_SIGN_TESTS[symbol](left.data, right.data), left.missing | right.missing)
     if left.kind == "text":
-        order = left.order or right.order
-        left, right = (Values("number", rank(Values("text", s.data, order))) for s in (left, right))
+        left, right = (Values("number", rank(side)) for side in _on_one_scale(left, right))
     sign = decimals.compare(left.data, right.data)
     return condition(_SIGN_TESTS[symbol](sign, 0), np.isnan(sign))
 
 
-def equals_text(values: Values, literal: str, name: str) -> Values:
+def equals_text(values: Values, literal: str, written: str, caution: Caution) -> Values:
     """Compare with a text written in the expression."""
     if literal == "":
         return condition(values.missing)
-    texts = as_kind(values, "text") if values.kind in (*TEXTS, "none") else None
-    if texts is None:
+    if values.kind not in (*TEXTS, "none"):
         raise ExpressionError(
             f'{KIND_NAMES[values.kind].capitalize()} cannot be compared with the text "{literal}".',
             "Leave out the quotes around a number.",
         )
-    empty_means_no = literal in _ANSWERS or name.endswith(_NAME_ENDINGS)
-    return condition(texts.map(literal.__eq__, bool), None if empty_means_no else texts.missing)
+    unknown = None if _empty_is_no(values, literal, written, caution) else values.missing
+    return condition(values.map(literal.__eq__, bool), unknown)
+
+
+def _empty_is_no(values: Values, literal: str, written: str, caution: Caution) -> bool:
+    if values.empty == "no" and literal != "N":
+        return True
+    if caution == "lenient":
+        return literal in _ANSWERS or written.endswith(_LENIENT_ENDINGS)
+    return caution == "usual" and literal in _ANSWERS and values.empty == "missing"
+
+
+def depends_on_caution(values: Values, literal: str, written: str) -> bool:
+    """Whether it matters to this comparison how an empty value is read."""
+    strict, lenient = (_empty_is_no(values, literal, written, c) for c in ("strict", "lenient"))
+    return strict != lenient and bool(values.missing.any())
 
 
 def _operand(values: Values) -> Values:
-    kinds: dict[Kind, Kind] = {"iso": "date", "none": "number"}
+    kinds: dict[Kind, Kind] = {"iso": "date", "moment": "date", "none": "number"}
     return as_kind(values, kinds.get(values.kind, values.kind))
 
 
-def _compare_dates(left: Values, symbol: str, right: Values) -> Values:
-    """Compare times where both sides have one, else days; partial dates may leave it unknown."""
-    for side in (left, right):
-        as_kind(side, "date")  # refuses text that is no date
-    timed = has_time(left) & has_time(right)
-    (left_first, left_last), (right_first, right_last) = (_bounds(s, timed) for s in (left, right))
-    lowest, highest = np.sign(left_first - right_last), np.sign(left_last - right_first)
-    test = _SIGN_TESTS[symbol]
-    undecided = (test(lowest, 0) != test(highest, 0)) | (lowest * highest < 0) | np.isnan(lowest)
-    return condition(test(lowest, 0), undecided)
-
-
-def _bounds(values: Values, timed: Array) -> tuple[Array, Array]:
-    first, last = span(values)
-    return np.where(timed, first, first // DAY), np.where(timed, first, last // DAY)
+def _compare_moments(left: Moments, symbol: str, right: Moments) -> Values:
+    if symbol in ("==", "!="):
+        differ = any_of(*(_compare_moments(left, side, right) for side in "<>"))
+        return differ if symbol == "!=" else negate(differ)
+    before = left.before(right) if symbol in ("<", ">=") else right.before(left)
+    return Values("condition", before if symbol in "<>" else 1 - before)

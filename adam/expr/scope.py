@@ -1,5 +1,6 @@
 """What an expression is evaluated on, and what it leaves behind for documents and `explain`."""
 
+import ast
 import functools
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator
@@ -9,9 +10,9 @@ from typing import Protocol
 import numpy as np
 
 from adam.derive.groups import Array, Members
-from adam.expr.syntax import Reference
-from adam.expr.values import Values
-from adam.metadata import Step, Variable
+from adam.expr.values import Kind, Values
+from adam.metadata import Codelist, Step, Variable
+from adam.spec.syntax import Reference
 from sdtm_in.messages import EXAMPLES_SHOWN, Finding, Severity
 
 Steps = tuple[Step, ...]
@@ -64,6 +65,8 @@ class Trace:
     inner: tuple["Trace", ...] = ()  # evaluated on the rows of another table
     table: "Scope | None" = None
     compound: bool = False  # its words need brackets inside other words
+    passes_on: tuple["Trace", ...] = ()  # what its values are picked from, unchanged
+    presumes: bool = False  # it depends on how an empty flag is read
 
     def columns(self) -> Iterator[Column]:
         """The variables it reads on its own rows."""
@@ -71,6 +74,13 @@ class Trace:
             yield self.column
         for part in self.parts:
             yield from part.columns()
+
+    def origins(self) -> Iterator[Column]:
+        """The variables whose values it has, as `last(DV, DVCAT)` has those of DVCAT."""
+        if self.column:
+            yield self.column
+        for trace in self.passes_on:
+            yield from trace.origins()
 
     def walk(self) -> Iterator["Trace"]:
         yield self
@@ -100,6 +110,7 @@ class Context(Protocol):
     """The build that a scope belongs to."""
 
     treatment_names: dict[str, str]  # by every text that stands for one; empty if none is declared
+    treatment_codelist: Codelist | None
 
     @property
     def visit_numbers(self) -> list[float]: ...
@@ -112,6 +123,7 @@ class Scope(ABC):
     """Rows, each of one subject, on which names can be looked up."""
 
     glossary = ""  # defines a working table for a reader
+    of_study = False  # its records are about the whole study, as those of TS are
 
     def __init__(self, run: Context, name: str, subject: Array) -> None:
         self.run, self.name, self.subject = run, name, subject
@@ -206,3 +218,37 @@ class Scope(ABC):
         return Finding(
             code, severity, message, remedy, file, self.reported_as, variable, records, len(found)
         )
+
+
+class Visitor(Protocol):
+    """What an aggregate needs of the evaluator that met it."""
+
+    scope: Scope
+    at: Place
+
+    def within(self, scope: Scope, name: str) -> "Visitor": ...
+    def visit(self, node: ast.expr) -> Trace: ...
+    def convert(self, trace: Trace, kind: Kind) -> Trace: ...
+    def arguments(self, node: ast.Call, fewest: int, most: int) -> list[Trace]: ...
+
+
+def report_undecided(
+    scope: Scope,
+    test: Trace,
+    at: Place,
+    among: Array | None = None,
+    consequence: str = "are left out",
+) -> None:
+    """Name the rows on which a condition is unknown because a value of their own is missing."""
+    undecided = test.values.missing if among is None else test.values.missing & among
+    for column in test.columns():
+        if column.per_subject:
+            undecided = undecided & ~column.values.missing
+    scope.warn(
+        "filter-unknown",
+        undecided,
+        f"These records {consequence}, since it is unknown whether {test.words}.",
+        "Complete the data, or say what unknown means with surely() or possibly().",
+        showing=test.columns(),
+        at=at,
+    )

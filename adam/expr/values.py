@@ -1,10 +1,9 @@
-"""A column of values with its kind.
+"""A column of values, with its kind and with what its values mean.
 
 Text has "" for missing. Every other kind is float64 with NaN for missing:
 dates count days and datetimes seconds from 1970, and a condition is 1, 0 or NaN for unknown.
 """
 
-import datetime as dt
 import functools
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -12,17 +11,17 @@ from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
-from pandas.api.extensions import ExtensionArray
 
-from adam.derive.groups import Array, filled, may_vary, take
-from adam.expr.syntax import ExpressionError
-from sdtm_in.iso8601 import IsoDates, parse_iso
+from adam.derive.groups import Array, filled, take
+from adam.derive.moments import DAY, Moments
+from adam.expr.coded import Coded
+from adam.expr.showing import EPOCH, show, show_span
+from adam.metadata import Codelist, Empty
+from adam.spec.syntax import ExpressionError
+from sdtm_in.iso8601 import IsoDates
 
-Kind = Literal["text", "iso", "number", "date", "datetime", "time", "condition", "none"]
-
-DAY = 86400.0
-HOUR = 3600.0
-DAY_KNOWN, MINUTE_KNOWN = 3, 5  # values of IsoDates.precision
+# "iso" is SDTM's --DTC text. A "moment" has whatever precision each of its rows has.
+Kind = Literal["text", "iso", "number", "date", "datetime", "moment", "time", "condition", "none"]
 
 KIND_NAMES: dict[Kind, str] = {
     "text": "text",
@@ -30,67 +29,22 @@ KIND_NAMES: dict[Kind, str] = {
     "number": "a number",
     "date": "a date",
     "datetime": "a date and time",
+    "moment": "a date",
     "time": "a time",
     "condition": "a condition",
     "none": "nothing",
 }
 TEXTS: tuple[Kind, ...] = ("text", "iso")
-MOMENTS: tuple[Kind, ...] = ("iso", "date", "datetime")
-
-_EPOCH = dt.datetime(1970, 1, 1)
-_FIRST_SECOND, _LAST_SECOND = (
-    (end - _EPOCH).total_seconds() for end in (dt.datetime.min, dt.datetime.max)
-)
-
-
-@dataclass(frozen=True, eq=False)
-class Distinct:
-    """The different texts of a variable, shared by every copy and selection of it."""
-
-    texts: Array  # the last is "", which is where the place -1 points
-
-    @functools.cached_property
-    def iso(self) -> IsoDates:
-        return parse_iso(self.texts)
-
-    @functools.cached_property
-    def dtype(self) -> pd.CategoricalDtype:
-        return pd.CategoricalDtype(pd.Index(self.texts, dtype="str"))
-
-
-@dataclass(frozen=True, eq=False)
-class Coded:
-    """Text as places among its distinct values, so that work on it is done once for each."""
-
-    places: Array
-    distinct: Distinct
-
-    @classmethod
-    def of(cls, texts: Array | ExtensionArray) -> "Coded":
-        if isinstance(texts, np.ndarray) and not may_vary(texts):
-            return cls.among(texts[:1], np.zeros(len(texts), np.int8))
-        places, found = pd.factorize(texts)
-        return cls.among(np.asarray(found, object), places)
-
-    @classmethod
-    def among(cls, texts: Array, places: Array) -> "Coded":
-        """Take `texts[places]`, where `texts` may repeat itself and -1 is missing."""
-        distinct, renumbered = [*dict.fromkeys(filter(None, texts)), ""], {"": -1}
-        renumbered |= {text: place for place, text in enumerate(distinct[:-1])}
-        numbers = np.array(
-            [*map(renumbered.get, texts), -1], np.min_scalar_type(-len(distinct) - 1)
-        )
-        return cls(numbers[places], Distinct(np.array(distinct, object)))
-
-    def __len__(self) -> int:
-        return len(self.places)
+MOMENTS: tuple[Kind, ...] = ("iso", "date", "datetime", "moment")
 
 
 @dataclass(frozen=True, eq=False)
 class Values:
-    kind: Kind  # "iso" is SDTM's --DTC text, which may be a partial date
+    kind: Kind
     stored: Array | Coded
-    order: tuple[str, ...] = ()  # text can be ranked only by its codelist
+    codelist: Codelist | None = None  # text can be ranked only by its codes
+    empty: Empty = "missing"
+    span: Moments | None = None  # what is known of dates, where `stored` says less
 
     def __len__(self) -> int:
         return len(self.stored)
@@ -116,6 +70,27 @@ class Values:
         parsed = vars(self.coded.distinct.iso)
         return IsoDates(**{name: part[self.coded.places] for name, part in parsed.items()})
 
+    @property
+    def order(self) -> tuple[str, ...]:
+        return tuple(term.code for term in self.codelist.terms) if self.codelist else ()
+
+    @property
+    def moments(self) -> Moments:
+        """The span that each date could be, even one that is missing for being incomplete."""
+        if self.span is not None:
+            return self.span
+        if self.kind == "date":
+            return Moments.of_dates(self.data)
+        if self.kind in ("datetime", "none"):
+            return Moments(self.data, self.data)
+        if self.kind not in TEXTS:
+            raise ExpressionError(f"This is {KIND_NAMES[self.kind]} where a date is needed.")
+        parsed, places = self.coded.distinct.iso, self.coded.places
+        if not parsed.valid.all() and not (valid := parsed.valid[places]).all():
+            wrong = self.data[~valid][0]
+            raise ExpressionError(f'"{wrong}" is not a date.', 'Write a date as "2020-03-20".')
+        return Moments(parsed.earliest[places], parsed.latest[places])
+
     @functools.cached_property
     def held(self) -> list[str]:
         """The texts that some row has."""
@@ -133,16 +108,17 @@ class Values:
         return np.asarray(self.data == 1)
 
     def take(self, rows: Array) -> "Values":
+        stored: Array | Coded
         if self.kind in TEXTS:
-            return Values(
-                self.kind, Coded(take(self.coded.places, rows), self.coded.distinct), self.order
-            )
-        return Values(self.kind, take(self.data, rows))
+            stored = Coded(take(self.coded.places, rows), self.coded.distinct)
+        else:
+            stored = take(self.data, rows)
+        return replace(
+            self, stored=stored, span=None if self.span is None else self.span.take(rows)
+        )
 
     def only_where(self, keep: Array) -> "Values":
-        if self.kind in TEXTS:
-            return self.take(np.where(keep, np.arange(len(self)), -1))
-        return replace(self, stored=np.where(keep, self.data, np.nan))
+        return self.take(np.where(keep, np.arange(len(self)), -1))
 
     def map(self, function: Callable[[str], object], dtype: type) -> Array:
         """Apply `function` to each distinct text, and give each row its result."""
@@ -158,7 +134,11 @@ class Values:
         """Write one value for a reader."""
         if isinstance(self.stored, Coded):
             return self.stored.distinct.texts[self.stored.places.item(row)] or "missing"
-        return show(self.kind, self.stored.item(row))
+        value = self.stored.item(row)
+        if self.span is None or (self.kind != "moment" and value == value):
+            return show(self.kind, value)
+        known = show_span(self.span.earliest.item(row), self.span.latest.item(row))
+        return known if self.kind == "moment" or known == "missing" else f"missing ({known})"
 
     def to_pandas(self) -> pd.Series:
         return pd.Series(self.to_array(), copy=False)
@@ -179,21 +159,6 @@ class Values:
         return self.data
 
 
-@functools.lru_cache(maxsize=65536)
-def show(kind: Kind, value: float | str) -> str:
-    if isinstance(value, str):
-        return value or "missing"
-    if value != value:
-        return "unknown" if kind == "condition" else "missing"
-    if kind == "condition":
-        return "true" if value else "false"
-    seconds = value * DAY if kind == "date" else value
-    if kind == "number" or not _FIRST_SECOND < seconds < _LAST_SECOND:
-        return f"{value:.12g}"
-    moment = (_EPOCH + dt.timedelta(seconds=seconds)).isoformat()
-    return {"date": moment[:10], "time": moment[11:]}.get(kind, moment)
-
-
 def from_pandas(series: pd.Series, name: str = "") -> Values:
     """Take a column of a DataFrame; its name tells ISO dates from text and dates from datetimes."""
     if pd.api.types.is_bool_dtype(series):
@@ -201,7 +166,7 @@ def from_pandas(series: pd.Series, name: str = "") -> Values:
     if pd.api.types.is_numeric_dtype(series):
         return Values("number", series.to_numpy(float, na_value=np.nan))
     if pd.api.types.is_datetime64_dtype(series):
-        seconds = ((series - _EPOCH) / pd.Timedelta(seconds=1)).to_numpy(float)
+        seconds = ((series - EPOCH) / pd.Timedelta(seconds=1)).to_numpy(float)
         return as_kind(Values("datetime", seconds), "date" if name.endswith("DT") else "datetime")
     return Values("iso" if name.endswith("DTC") else "text", Coded.of(series.astype("str").array))
 
@@ -229,70 +194,91 @@ def condition(true: Array, unknown: Array | None = None) -> Values:
 
 
 def flag(true: Array, otherwise: str = "") -> Values:
-    return texts([otherwise, "Y"], true.astype(np.int8))
+    return replace(texts([otherwise, "Y"], true.astype(np.int8)), empty="no")
+
+
+def from_moments(kind: Kind, moments: Moments) -> Values:
+    """Make dates or datetimes. An incomplete one is missing, but what is known of it stays."""
+    if kind == "moment":
+        return Values(kind, moments.earliest, span=moments)
+    if kind == "date":
+        incomplete = moments.exists & np.isnan(moments.date)
+        return Values(kind, moments.date, span=moments.whole_days() if incomplete.any() else None)
+    if kind == "datetime":
+        return Values(kind, moments.datetime, span=moments)
+    return Values("time", moments.datetime % DAY)
+
+
+def complete(values: Values, kind: Kind) -> Values:
+    """Convert to dates or datetimes, and forget the incomplete ones."""
+    converted = as_kind(values, kind)
+    if converted.span is None:
+        return converted
+    return replace(converted, span=converted.span.where(~converted.missing))
 
 
 def as_kind(values: Values, kind: Kind) -> Values:
     """Convert without guessing: an incomplete date or time becomes missing."""
     if values.kind == kind:
         return values
+    if kind in ("date", "datetime", "moment", "time") and values.kind in (*MOMENTS, "text", "none"):
+        return from_moments(kind, values.moments)
     if values.kind == "none":
         return Values(kind, filled(len(values), "") if kind in TEXTS else values.data)
     if values.kind in TEXTS and kind in TEXTS:
         return replace(values, kind=kind)
-    if values.kind in TEXTS and kind in ("date", "datetime", "time"):
-        if not values.iso.valid.all():
-            wrong = values.data[~values.iso.valid][0]
-            raise ExpressionError(f'"{wrong}" is not a date.', 'Write a date as "2020-03-20".')
-        needed = DAY_KNOWN if kind == "date" else MINUTE_KNOWN
-        seconds = np.where(values.iso.precision >= needed, values.iso.earliest, np.nan)
-        return as_kind(Values("datetime", seconds), kind)
-    if values.kind == "datetime" and kind in ("date", "time"):
-        return Values(kind, np.floor(values.data / DAY) if kind == "date" else values.data % DAY)
     raise ExpressionError(f"This is {KIND_NAMES[values.kind]} where {KIND_NAMES[kind]} is needed.")
 
 
 def alike(*columns: Values) -> list[Values]:
-    """Bring the alternatives for one result to one kind."""
+    """Bring the alternatives for one result to one kind, without loss of precision."""
     kinds = {column.kind for column in columns} - {"none"}
-    order: tuple[Kind, ...] = ("date", "datetime", "iso", "text", "number", "time", "condition")
+    order: tuple[Kind, ...] = (*MOMENTS, "text", "number", "time", "condition")
     kind: Kind = next((kind for kind in order if kind in kinds), "none")
+    if len(kinds) > 1 and kinds & {"date", "datetime", "moment"}:
+        kind = "moment"
     return [as_kind(column, kind) for column in columns]
 
 
-def span(values: Values) -> tuple[Array, Array]:
-    """Return the first and the last second that each date could stand for."""
-    if values.kind == "date":
-        return values.data * DAY, values.data * DAY + DAY - 1
-    if values.kind == "datetime":
-        return values.data, values.data
-    dates = as_kind(values, "iso").iso
-    return dates.earliest, dates.latest
+def either(takes_first: Array, first: Values, second: Values) -> Values:
+    """Take each row from one of two columns of one kind, with the meaning that both have."""
+    span = None
+    if first.span is not None or second.span is not None:
+        span = first.moments.where(takes_first, second.moments)
+    meanings = {side.empty for side in (first, second) if side.missing.any()}
+    empty: Empty = "undecided" if "undecided" in meanings else "missing"
+    return Values(
+        first.kind,
+        np.where(takes_first, first.data, second.data),
+        _common_codelist(first, second),
+        "no" if meanings == {"no"} else empty,
+        span,
+    )
 
 
-def has_time(values: Values) -> Array:
-    if values.kind in TEXTS:
-        return np.asarray(values.iso.precision >= MINUTE_KNOWN)
-    return ~values.missing & (values.kind == "datetime")
+def _common_codelist(first: Values, second: Values) -> Codelist | None:
+    for one, other in ((first, second), (second, first)):
+        fits = other.codelist is None and one.codelist and set(other.held) <= set(one.order)
+        if fits or one.codelist == other.codelist:
+            return one.codelist
+    return None
 
 
 def rank(values: Values) -> Array:
-    """Return numbers in the order of the values."""
-    if values.kind == "iso":
-        return values.iso.earliest
+    """Return numbers in the order of the values. A code such as UNKNOWN has none."""
+    if values.kind in MOMENTS:
+        return values.moments.earliest
     if values.kind != "text":
         return values.data
-    if not values.order:
+    if not values.codelist or not values.order:
         raise ExpressionError(
             "Text has no order of its own, and the alphabet's is rarely the right one.",
             "Give the variable its `codes`, from lowest to highest.",
         )
-    position = {code: float(index) for index, code in enumerate(values.order)}
-    ranks = values.map(lambda text: position.get(text, np.nan), float)
-    unlisted = np.isnan(ranks) & ~values.missing
-    if unlisted.any():
+    if unlisted := [text for text in values.held if text not in values.order]:
         raise ExpressionError(
-            f'"{values.data[unlisted][0]}" has no place in the order {", ".join(values.order)}.',
+            f'"{unlisted[0]}" has no place in the order {", ".join(values.order)}.',
             "Derive a variable whose `codes` list every value, from lowest to highest.",
         )
-    return ranks
+    position = {code: float(index) for index, code in enumerate(values.codelist.scale)}
+    return values.map(lambda text: position.get(text, np.nan), float)

@@ -4,8 +4,8 @@ import ast
 from collections.abc import Sequence
 
 from adam.expr.scope import Column, Trace
-from adam.expr.syntax import Reference
 from adam.expr.values import MOMENTS, as_kind
+from adam.spec.syntax import Reference
 
 _COMPARISONS = {
     "==": ("is", "is"),

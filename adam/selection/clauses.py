@@ -8,12 +8,12 @@ from typing import Literal
 
 import numpy as np
 
-from adam.expr.syntax import parse
 from adam.selection.conditions import comparisons, names_in
 from adam.selection.levels import NO_LEVEL
 from adam.selection.reader import NUMERIC, DatasetReader
 from adam.selection.rows import GroupedRows, Mask
 from adam.selection.selection import DataSelection
+from adam.spec.syntax import parse
 
 Comparator = Literal["EQ", "NE", "LT", "LE", "GT", "GE", "IN", "NOTIN"]
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Mapping
 from itertools import pairwise
 
 from adam.expr.aggregates import NAMES as AGGREGATES
-from adam.expr.syntax import parse
+from adam.spec.syntax import parse
 
 _OPPOSITES = {"surely": "possibly", "possibly": "surely"}
 

@@ -9,12 +9,12 @@ import numpy as np
 import pandas as pd
 
 from adam import standards
-from adam.expr.syntax import parse
 from adam.metadata import Codelist, Dataset, Variable
 from adam.selection.levels import Levels, classify, written
 from adam.selection.reporter import Place, Reporter
 from adam.selection.rows import NO_PERIOD, Floats, Integers, Mask
 from adam.spec.displays import Shown
+from adam.spec.syntax import parse
 
 NUMERIC = ("integer", "float")
 

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from pydantic import AfterValidator, BaseModel, ConfigDict
 
-from adam.expr.syntax import parse
+from adam.spec.syntax import parse
 
 
 class Model(BaseModel):

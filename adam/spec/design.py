@@ -48,7 +48,7 @@ class Dosing(Model):
     source: Name = Field(default="EX", alias="from")
     """The exposure domain."""
     where: Expression | None = None
-    """The records that count. Default: all."""
+    """The records that count, of those that occurred. Default: all."""
     treatment: Expression | None = None
     """The treatment that a record gave. Default: the one that its --TRT names."""
     frequency: Expression | None = None

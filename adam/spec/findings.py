@@ -20,7 +20,7 @@ class Window(Model):
     number: float | None = Field(default=None, gt=0)
     """AVISITN. Default: its position, from 1; the baseline is 0."""
     first_day: float | None = Field(default=None, alias="from")
-    """Its first day. Default: no limit."""
+    """Its first day. Default: the first after the baseline, unless it ends by day 1."""
     last_day: float | None = Field(default=None, alias="to")
     """Its last day. Default: no limit."""
     where: Expression | None = None
@@ -29,6 +29,15 @@ class Window(Model):
     """Of several records, the one closest to this day is analysed."""
     ties: Literal["later", "earlier"] = "later"
     """Which is analysed of two that are equally close, or of several when there is no target."""
+
+    @property
+    def has_days(self) -> bool:
+        return self.first_day is not None or self.last_day is not None
+
+    @property
+    def starts_with_treatment(self) -> bool:
+        """Whether it reaches past day 1 with nothing to say where it starts."""
+        return self.where is None and self.first_day is None and self.days[1] > 1
 
     @property
     def days(self) -> tuple[float, float]:
@@ -41,19 +50,26 @@ class Window(Model):
 class Baseline(Model):
     """How the baseline is chosen."""
 
-    where: Expression = "ADY <= 1"
-    """The records that can be the baseline."""
+    where: Expression | None = None
+    """The records that can be the baseline. Default: those not surely after the first dose."""
     pick: Literal["last", "first", "mean", "none"] = "last"
     """Which of those with a value it is. A mean gets a record of its own."""
     by: list[Literal["APERIOD", "ATPT"]] = []
-    """A separate baseline for each period or time point, named in BASETYPE."""
+    """A baseline for each period, or for each time point with no other to fall back on."""
+    shared: bool = False
+    """Whether all time points share one baseline, even those measured before treatment."""
     after: Expression | None = None
     """The records that get a change from baseline. Default: those that fail `where`."""
 
     @property
-    def keys(self) -> list[str]:
-        """`by`, with a time point given by its number."""
-        return ["ATPTN" if name == "ATPT" else name for name in self.by]
+    def is_shared(self) -> bool:
+        return self.shared or ("by" in self.model_fields_set and not self.by)
+
+    @model_validator(mode="after")
+    def _shared_or_separate(self) -> Self:
+        if self.shared and "ATPT" in self.by:
+            raise ValueError("Time points cannot both share a baseline and each have their own.")
+        return self
 
 
 class Locf(Model):
@@ -89,6 +105,8 @@ class Parameter(Model):
 
     label: str | None = None
     """PARAM. Default for an observed parameter: its --TEST and unit."""
+    number: float | None = None
+    """PARAMN. Default: the next after those that are given, in the order listed."""
     source: Name | None = Field(default=None, alias="from")
     """Its domain. Default: the dataset's."""
     where: Expression | None = None
@@ -102,9 +120,9 @@ class Parameter(Model):
     per: Literal["reading", "visit"] = "reading"
     """Derive it for each date or replicate, or from each visit's analysed and carried records."""
     low: Expression | None = None
-    """The lower limit of its reference range. Default: --STNRLO."""
+    """The lower limit of its reference range. Default: --STNRLO, unless `value` rescales."""
     high: Expression | None = None
-    """The upper limit of its reference range. Default: --STNRHI."""
+    """The upper limit of its reference range. Default: --STNRHI, unless `value` rescales."""
     codes: Codes | None = None
     """The only results allowed: a list, or each with its meaning."""
     worst_case: WorstCase | None = None
@@ -140,6 +158,8 @@ class Findings(DatasetSpec):
     """The result. Default: --STRESN, or --STRESC for a test that has no numbers."""
     without_result: Literal["drop", "keep"] = "drop"
     """What becomes of a record without a result. A kept one is never analysed."""
+    series: list[Name] | None = None
+    """What tells a subject's series of one parameter apart. Default: --SPEC, --POS and --LAT."""
     replicates: list[Name] = []
     """What tells repeated readings apart, outermost first. Their nested mean is analysed."""
     windows: list[Window] = []
@@ -152,6 +172,15 @@ class Findings(DatasetSpec):
     """Also make the dataset with the last observation carried forward."""
     criteria: dict[str, Expression] = {}
     """Each criterion's text with its condition: CRIT1 and CRIT1FL, and so on."""
+
+    @model_validator(mode="after")
+    def _keys_agree(self) -> Self:
+        if both := set(self.series or ()) & set(self.replicates):
+            raise ValueError(f"{min(both)} cannot be under both series and replicates.")
+        numbers = [p.number for p in self.parameters.values() if p.number is not None]
+        if len(set(numbers)) < len(numbers):
+            raise ValueError("Give each parameter its own number.")
+        return self
 
     @model_validator(mode="after")
     def _visits_agree(self) -> Self:

@@ -39,10 +39,10 @@ class Worsening(Model):
 class Span(Model):
     """The time on treatment."""
 
-    since: Expression = "TRTSDT"
-    """Its first date, or datetime."""
+    since: Expression | None = None
+    """Its first date, or datetime. Default: the first dose, as precisely as it is known."""
     until: Expression | None = None
-    """Its last date, such as `TRTEDT + 30`. Default, and where missing: it has no end."""
+    """Its last date, such as `TRTEDT + 30`. Default, and where not known: it has no end."""
 
 
 class Emergence(Span):

@@ -104,7 +104,8 @@ class Pk(DatasetSpec):
         parameters = [
             f"{analyte.prefix}{code}{suffix}"
             for analyte in analytes
-            for suffix in ("", "B")[: analyte.profile + bool(analyte.corrected)]
+            if analyte.profile
+            for suffix in (("", "B") if analyte.corrected else ("",))
             for code in (self.nca.parameters if self.nca else ())
         ]
         for codes in (series, parameters):

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Literal, Self
 
-from pydantic import ValidationError, model_validator
+from pydantic import Field, ValidationError, model_validator
 
 from adam.spec import reader
 from adam.spec.analyses import Analysis
@@ -34,7 +34,7 @@ class StudySpec(Model):
     """Where the package goes."""
     treatments: Treatments = {}
     """The treatments in display order: a list, or each with its details. Default: the arms."""
-    periods: list[Period] = []
+    periods: list[Period] = Field(default=[], max_length=99)
     """The treatment periods, when there are several."""
     doses: Dosing = Dosing()
     """Which records are exposure."""
@@ -60,7 +60,7 @@ class StudySpec(Model):
     """Findings that are accepted, each with its reason."""
 
     @property
-    def locf_twins(self) -> dict[str, str]:
+    def locf_datasets(self) -> dict[str, str]:
         """The name of each findings dataset's twin with LOCF."""
         return {
             name: findings.locf.dataset or f"{name}LCF"
@@ -70,8 +70,8 @@ class StudySpec(Model):
 
     @model_validator(mode="after")
     def _names_agree(self) -> Self:
-        pk = ["ADPC", "ADPP"][: 1 + bool(self.pk.nca)] if self.pk else []
-        adam = ["ADSL", *self.findings, *self.locf_twins.values(), *self.occurrences, *pk]
+        pk = [] if not self.pk else ["ADPC", "ADPP"] if self.pk.nca else ["ADPC"]
+        adam = ["ADSL", *self.findings, *self.locf_datasets.values(), *self.occurrences, *pk]
         for name in adam:
             if not (name.startswith("AD") and name.isalnum() and len(name) <= 8):
                 raise ValueError(
@@ -86,7 +86,7 @@ class StudySpec(Model):
             if names.count(name) > 1 or name in ("DOSES", "EXPOSURE"):
                 raise ValueError(f"The dataset name {name} is already taken.")
         for name, summary in self.summaries.items():
-            if summary.source not in (self.locf_twins if summary.locf else self.findings):
+            if summary.source not in (self.locf_datasets if summary.locf else self.findings):
                 needs = " with locf" if summary.locf else ""
                 raise ValueError(f"The summary {name} must be from a findings dataset{needs}.")
         for flag in self.populations:

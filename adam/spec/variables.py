@@ -101,6 +101,8 @@ class Subjects(DatasetSpec):
 
     core: list[Name] = []
     """Variables to repeat in every dataset, besides identifiers, demographics and populations."""
+    disposition: Expression | None = None
+    """The DS records of which the last gives EOSSTT. Default: those that end participation."""
 
 
 class ExclusionRule(Model):
@@ -148,6 +150,8 @@ class Summary(DatasetSpec):
     """The findings dataset whose parameters the variables can name."""
     per: Literal["subject", "visit"] = "subject"
     """A line for each subject, or for each subject and analysis visit with a record."""
+    visits: Name | None = None
+    """With `per: visit`: a domain, such as SV, whose collected visits are the lines instead."""
     where: Expression | None = None
     """The subjects, or visits, that get a line. Default: all."""
     keep: list[Name] = []
@@ -156,3 +160,9 @@ class Summary(DatasetSpec):
     """Also make a twin, by the same rules, from the findings with LOCF."""
     keys: list[Name] = []
     """The variables that identify a line. Default: the subject's identifier, and the visit."""
+
+    @model_validator(mode="after")
+    def _collected_visits_are_observed(self) -> Self:
+        if self.visits and (self.per != "visit" or self.locf):
+            raise ValueError("visits goes with `per: visit`, and nothing is carried to them.")
+        return self

@@ -6,6 +6,10 @@ from numpy.typing import ArrayLike, NDArray
 # Lifts 2.675, which is stored as 2.67499999999999982, back onto its half. A nudge of 1e-9 would
 # also lift 2048.1375 - 2048, which SAS rounds down.
 _NUDGE = 1e-12
+# A larger number, such as 256.025, is stored further from its half. SAS does not make up for that
+# in every long number: it rounds 32768.0156255 down.
+LAST_PLACES = 2.0**-51
+_LONG = 1e9
 
 
 def round_half_away(values: ArrayLike, decimals: ArrayLike = 0) -> NDArray[np.float64]:
@@ -15,5 +19,6 @@ def round_half_away(values: ArrayLike, decimals: ArrayLike = 0) -> NDArray[np.fl
     # Whole powers of ten are exact, their reciprocals are not.
     up, down = 10.0 ** np.maximum(places, 0), 10.0 ** np.maximum(-places, 0)
     scaled = np.abs(numbers) * up / down
-    rounded = np.copysign(np.floor(scaled + 0.5 + _NUDGE) * down / up, numbers) + 0.0
+    nudge = np.where(scaled < _LONG, np.maximum(scaled * LAST_PLACES, _NUDGE), _NUDGE)
+    rounded = np.copysign(np.floor(scaled + 0.5 + nudge) * down / up, numbers) + 0.0
     return np.where(scaled < 2.0**52, rounded, numbers)

@@ -5,22 +5,61 @@ parameter waits for that rule.
 """
 
 import functools
-import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
-from adam.derive.groups import Members
-from adam.derive.rows import Rows
+import numpy as np
+
+from adam.derive import baseline, decimals, groups
+from adam.derive.groups import Array
+from adam.derive.records import Records
 from adam.engine.domain import Domain
 from adam.engine.run import Run
-from adam.expr.scope import Explainer, Place, Steps, no_steps
-from adam.expr.values import Kind, Values, show
-from adam.metadata import Codelist, Step
-from adam.spec.findings import Findings, Window
+from adam.expr.functions import FUNCTIONS
+from adam.expr.scope import Explainer, Place, no_steps
+from adam.expr.showing import show
+from adam.expr.values import Values, flag
+from adam.metadata import Codelist
+from adam.spec.findings import Findings
+from sdtm_in.messages import EXAMPLES_SHOWN, Finding
 
-_KINDS: dict[str, Kind] = {"DT": "date", "DTM": "datetime", "TM": "time"}
-_ABOUT_BASELINE = ("BASE", "BASEC", "BNRIND", "BASETYPE")
-_AGAINST_BASELINE = ("CHG", "PCHG", "SHIFT1")
+_VISIT_VARIABLES = ("VISITNUM", "VISIT", "VISITDY", "EPOCH")
+_TIME_POINT_ROOTS = ("TPT", "TPTNUM", "ELTM", "TPTREF")
+
+_VARIABLES: dict[str, Callable[[Records], Values]] = {
+    "APERIOD": lambda records: Values("number", records.period),
+    "AVISIT": lambda records: Values("text", records.analysis_visit),
+    "AVISITN": lambda records: Values("number", records.analysis_visit_number),
+    "ATPT": lambda records: Values("text", records.time_point),
+    "ATPTN": lambda records: Values("number", records.time_point_number),
+    "ADT": lambda records: Values("date", records.moments.date),
+    "ADTM": lambda records: Values("datetime", records.moments.datetime),
+    "ADY": lambda records: Values("number", records.study_day),
+    "ARELTM": lambda records: Values("number", records.window_day),
+    "AVAL": lambda records: Values("number", records.value),
+    "AVALC": lambda records: Values("text", records.text),
+    "BASE": lambda records: Values("number", baseline.compute_base(records)),
+    "BASEC": lambda records: Values("text", groups.take(records.text, records.baseline_row)),
+    "CHG": lambda records: Values("number", baseline.compute_change(records)),
+    "PCHG": lambda records: Values(
+        "number",
+        decimals.percent_of(baseline.compute_change(records), baseline.compute_base(records)),
+    ),
+    "ANRLO": lambda records: Values("number", records.low),
+    "ANRHI": lambda records: Values("number", records.high),
+    "ANRIND": lambda records: Values("text", baseline.compute_range_indicator(records)),
+    "DTYPE": lambda records: Values("text", records.derivation, empty="no"),
+}
+
+
+def variable_of(records: Records, name: str) -> Values:
+    """Return one of ADaM's variables from the fields that hold it."""
+    return _VARIABLES[name](records)
+
+
+def is_visit_variable(name: str) -> bool:
+    """Whether a derived record keeps this SDTM variable, where its inputs share it."""
+    return name in _VISIT_VARIABLES or name[2:] in _TIME_POINT_ROOTS
 
 
 @dataclass(frozen=True)
@@ -31,6 +70,10 @@ class Recipe:
     name: str
     spec: Findings
     at: Place
+
+    @property
+    def baseline_by_period(self) -> bool:
+        return "APERIOD" in self.spec.baseline.by and bool(self.run.spec.periods)
 
 
 @dataclass(frozen=True)
@@ -51,178 +94,150 @@ class ParameterInfo:
     is_text: bool = False  # its result is AVALC
     unit: str = ""
     text_codes: Codelist | None = None
+    number: float | None = None  # PARAMN, if it is given
+
+
+@dataclass(frozen=True)
+class Qualifier:
+    """An SDTM variable that can tell series apart."""
+
+    name: str
+    label: str
+    sources: tuple[str, ...]
+    is_number: bool = False
+
+    def values_of(self, texts: Array) -> Values:
+        values = Values("text", texts)
+        return FUNCTIONS["number"].apply(values) if self.is_number else values
+
+
+def _no_variable(name: str) -> None:
+    return None
+
+
+@dataclass(frozen=True)
+class Computed:
+    """The origin of records that were read or computed. Rows are their `origin_row`."""
+
+    explain: Explainer
+    variable: Callable[[str], Values | None] = _no_variable
+    details: dict[str, Explainer] = field(default_factory=dict)  # for variables of its own
+
+
+@dataclass(frozen=True, eq=False)
+class Averaged:
+    """The origin of means: the row of each, beside that of each of its members."""
+
+    means: Array
+    members: Array
+    of_replicates: bool
 
 
 @dataclass(frozen=True, eq=False)
 class Block:
     recipe: Recipe
-    rows: Rows  # `parameter` points into `parameters`; `basis(basis_row)` explains a result
+    records: Records
     parameters: tuple[ParameterInfo, ...]
-    notes: dict[str, Note] = field(default_factory=dict)
+    origins: tuple[Computed | Averaged, ...]
     domain: Domain | None = None  # where `source_row` points
+    qualifiers: dict[str, Qualifier] = field(default_factory=dict)
+    notes: tuple[tuple[str, Note], ...] = ()  # by variable, which can have several
+    candidate_words: str = ""  # which results can be the baseline
+    baseline_words: str = ""  # and which of them is
+    carry_words: str = ""  # the study file's condition on the records carried
+    per_visit: bool = False  # it is derived from analysed records
+    chooses_in_visits: bool = False  # one record is analysed in each cell, unlike in a PK profile
     absent: Explainer = no_steps  # a subject's occasions that gave no record
-    details: dict[str, Explainer] = field(default_factory=dict)  # by `basis_row`
+    carried_among: tuple[tuple[Array, Array], ...] = ()  # copies, beside their candidates
+    further: dict[str, Values] = field(default_factory=dict)  # variables for its final records
 
-    def with_rows(self, rows: Rows, **notes: Note) -> "Block":
-        return replace(self, rows=rows, notes=self.notes | notes)
+    def with_records(self, records: Records, *origins: Computed | Averaged) -> "Block":
+        return replace(self, records=records, origins=(*self.origins, *origins))
 
-    def with_notes(self, **notes: Note) -> "Block":
-        return self.with_rows(self.rows, **notes)
-
-    def values(self, name: str) -> Values:
-        return values_of(self.rows, name)
+    def noting(self, **notes: Note) -> "Block":
+        return replace(self, notes=(*self.notes, *notes.items()))
 
     @functools.cached_property
-    def _by_subject(self) -> Members:
-        return Members(self.rows["subject"])
+    def observed(self) -> Array:
+        """Mark the records of a real occasion: neither imputed nor a mean of several visits."""
+        is_baseline_mean = [isinstance(o, Averaged) and not o.of_replicates for o in self.origins]
+        return np.asarray(
+            ~self.records.is_imputed & ~np.array(is_baseline_mean)[self.records.origin]
+        )
 
-    def rows_of(self, subject: int, parameter: int) -> list[int]:
-        return [
-            row for row in self._by_subject.of(subject) if self.rows["parameter"][row] == parameter
-        ]
+    def values(self, name: str) -> Values | None:
+        """Return a variable for every record, if the block has it."""
+        if name in self.further:
+            return self.further[name]
+        if name in _VARIABLES:
+            return variable_of(self.records, name)
+        if name == "ABLFL":
+            return flag(self.records.is_baseline)
+        for root, qualifier in self.qualifiers.items():
+            if qualifier.name == name:
+                return qualifier.values_of(self.records.qualifiers[root])
+        if name in self.records.replicates:
+            data = self.records.replicates[name]
+            return Values("text" if data.dtype == object else "number", data)
+        return self._from_origins(name)
+
+    def _from_origins(self, name: str) -> Values | None:
+        records, found = self.records, None
+        for index, origin in enumerate(self.origins):
+            rows = np.where(records.origin == index, records.origin_row, -1)
+            if isinstance(origin, Computed):
+                values = origin.variable(name)
+            elif found is not None and is_visit_variable(name):
+                values = shared_value(origin.means, len(records), found.take(origin.members))
+            else:
+                values = None
+            if values is not None and found is not None:
+                data = np.where(rows >= 0, values.take(rows).data, found.data)
+                found = replace(found, stored=data)
+            elif values is not None:
+                found = values.take(rows)
+        return found
 
     def title(self, row: int) -> str:
-        date, day, period, time_point, kind, parameter = (
-            self.rows[name].item(row)
-            for name in ("ADT", "day", "APERIOD", "ATPT", "DTYPE", "parameter")
-        )
+        records = self.records
+        date, day, period = records.moments.date[row], records.window_day[row], records.period[row]
+        series = [
+            records.qualifiers[name][row] for name, splits in records.splits.items() if splits[row]
+        ]
         parts = (
-            self.parameters[parameter].code,
-            "" if math.isnan(date) else f"on {show('date', date)}",
-            "" if math.isnan(day) else f"(day {day:g})",
-            "" if math.isnan(period) else f"in period {period:g}",
-            time_point and f"at {time_point}",
-            kind and f"[{kind}]",
+            ", ".join(filter(None, [self.parameters[records.parameter[row]].code, *series])),
+            "" if np.isnan(date) else f"on {show('date', float(date))}",
+            "" if np.isnan(day) else f"(day {day:g})",
+            "" if np.isnan(period) else f"in period {period:g}",
+            records.time_point[row] and f"at {records.time_point[row]}",
+            records.derivation[row] and f"[{records.derivation[row]}]",
         )
         return " ".join(filter(None, parts))
 
     def result(self, row: int) -> str:
-        return str(self.rows["AVALC"][row]) or show("number", self.rows["AVAL"][row])
+        return str(self.records.text[row]) or show("number", self.records.value.item(row))
 
-    @functools.cached_property
-    def record(self) -> Callable[[int], Step]:
-        """Show a record with what gave its result."""
-        return self.recipe.run.remembering(
-            lambda row: Step("record", self.title(row), self.result(row), self._basis(row))
-        )
+    def warn(self, code: str, rows: Array, message: str, remedy: str, at: Place = ()) -> None:
+        """Report a warning if the mask `rows` is true anywhere."""
+        run, records, found = self.recipe.run, self.records, np.flatnonzero(rows)
 
-    def _basis(self, row: int) -> Steps:
-        rows = self.rows
-        if "carried_row" in rows and rows["carried_row"][row] >= 0:
-            among = rows["carried_among"][row].of(rows["carried_group"][row])
-            text = (
-                f"{rows['AVISIT'][row]} has no record, so the last one before it is carried forward"
+        def name(row: int) -> str:
+            source = records.source_row[row]
+            subject = f"USUBJID {run.subject_ids[records.subject[row]]}"
+            record = self.domain.identify(source) if self.domain and source >= 0 else subject
+            return f"{record}: {self.title(row)} = {self.result(row)}"
+
+        if len(found):
+            file = run.locate(*at) if at else self.domain.file_names if self.domain else ""
+            named = tuple(map(name, found[:EXAMPLES_SHOWN]))
+            dataset = self.recipe.name
+            run.report(
+                Finding(code, "warning", message, remedy, file, dataset, "", named, len(found))
             )
-            return (self._contest(text, among, rows["carried_row"][row]),)
-        if "averaged" in rows and rows["averaged"][row]:
-            readings = rows["averaged"][row].of(rows["averaged_group"][row])
-            return (
-                Step(
-                    "note",
-                    f"The mean of {len(readings)} record(s)",
-                    children=tuple(map(self.record, readings)),
-                ),
-            )
-        basis: Explainer = rows["basis"][row]
-        return basis(rows["basis_row"][row])
-
-    def explain(self, row: int, variable: str = "AVAL", by_visit: bool = True) -> Steps:
-        """Account for one variable of a record, and `by_visit` for its being the one analysed."""
-        if variable in _ABOUT_BASELINE:
-            return (self.baseline(row),)
-        if variable in self.details and self.rows["basis_row"][row] >= 0:
-            return self.details[variable](self.rows["basis_row"][row])
-        own = self.record(row)
-        if by_visit:
-            own = self.baseline(row) if self.rows["is_baseline"][row] else self._choice(row)
-        return (own, self.baseline(row)) if variable in _AGAINST_BASELINE else (own,)
-
-    def overview(self, rows: list[int]) -> Steps:
-        """Account for some records, showing none that is already among another's candidates."""
-        data, steps, shown = self.rows, [], set()
-        for row in sorted(
-            rows, key=lambda row: not (data["analysed"][row] or data["is_baseline"][row])
-        ):
-            if self.record(row).children and id(self.record(row).children) in shown:
-                continue
-            step = self.explain(row)[0]
-            if step.kind == "record" and "contest" in data:
-                step = Step("note", data["AVISIT"][row] or "In no analysis visit", children=(step,))
-            shown |= {id(inner.children) for inner in _within(step)}
-            steps.append(step)
-        return tuple(steps)
-
-    def baseline(self, row: int) -> Step:
-        chosen = self.rows["baseline_row"][row]
-        if chosen < 0:
-            return Step("note", "No record with a result can be the baseline.")
-        candidates = self._sharing("baseline_contest", chosen)
-        return self._contest(f"Baseline: {self.notes['baseline'].method}", candidates, chosen)
-
-    def _choice(self, row: int) -> Step:
-        rows = self.rows
-        if "contest" not in rows or rows["contest"][row] < 0:
-            return self.record(row)
-        candidates = self._sharing("contest", row)
-        winner = next((r for r in candidates if rows["analysed"][r]), -1)
-        window = self.recipe.spec.windows[rows["window"][row]] if rows["window"][row] >= 0 else None
-        if winner < 0:
-            why = "a worst-case record is analysed instead"
-        elif len(candidates) == 1:
-            why = "the only record"
-        else:
-            same_moment = sum(rows["moment"][r] == rows["moment"][winner] for r in candidates) > 1
-            why = _why_chosen(window, rows["tied"][winner], same_moment)
-        return self._contest(
-            f"{rows['AVISIT'][row]}: {why}",
-            candidates,
-            winner,
-            describe_window(window) if window else "",
-        )
-
-    def _sharing(self, contest: str, row: int) -> list[int]:
-        ids = self.rows[contest]
-        return [r for r in self._by_subject.of(self.rows["subject"][row]) if ids[r] == ids[row]]
-
-    def _contest(self, text: str, candidates: Iterable[int], winner: int, method: str = "") -> Step:
-        steps = (self.record(r).chosen() if r == winner else self.record(r) for r in candidates)
-        return Step("note", text, children=tuple(steps), method=method)
 
 
-def _within(step: Step) -> Iterator[Step]:
-    yield step
-    for child in step.children:
-        yield from _within(child)
-
-
-def values_of(rows: Rows, name: str) -> Values:
-    if rows[name].dtype == object:
-        return Values("text", rows[name])
-    kinds = (kind for suffix, kind in _KINDS.items() if name.endswith(suffix) and name != "ARELTM")
-    return Values(next(kinds, "number"), rows[name])
-
-
-def _why_chosen(window: Window | None, tied: bool, same_moment: bool) -> str:
-    end = window.ties if window else "later"
-    order = f"the {end} by sequence number" if same_moment else f"the {end} one"
-    if window is None or window.target is None:
-        return f"of several records, {order}"
-    closest = f"closest to day {window.target:g}"
-    return (
-        f"of the records equally {closest.replace('closest', 'close')}, {order}"
-        if tied
-        else f"the record {closest}"
-    )
-
-
-def describe_window(window: Window) -> str:
-    first, last = window.first_day, window.last_day
-    if first is None:
-        days = "" if last is None else f" up to day {last:g}"
-    else:
-        days = f" of day {first:g} or later" if last is None else f" of days {first:g} to {last:g}"
-    taken = days + (f" where {window.where}" if window.where else "") or " of any day"
-    choice = f"the {'last' if window.ties == 'later' else 'first'} is analysed"
-    if window.target is not None:
-        choice = f"the one closest to day {window.target:g} is analysed, the {window.ties} on a tie"
-    return f"{window.visit} has the records{taken}; of several, {choice}."
+def shared_value(ids: Array, count: int, values: Values) -> Values:
+    """Return each group's value, where all its rows have the same."""
+    everywhere = np.ones(len(ids), bool)
+    agree = ~groups.varies_in_group(ids, count, values.key, everywhere)
+    return values.take(groups.last_in_group(ids, count, agree))

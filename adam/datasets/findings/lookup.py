@@ -1,18 +1,26 @@
 """A parameter's value as an expression names it: `PH`, `PH.BASE` or `PH["Day 8"].CHG`."""
 
+from abc import abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from adam.datasets.findings.block import Block, ParameterInfo
-from adam.derive import groups
+from adam import standards
+from adam.datasets.findings.block import Block, ParameterInfo, Recipe, variable_of
+from adam.datasets.findings.explaining import account_of
+from adam.derive import groups, pairing
 from adam.derive.groups import Array
+from adam.derive.pairing import Key
+from adam.derive.records import Records
 from adam.engine.table import RuleTable, data_type
+from adam.expr import wording
 from adam.expr.scope import Column, Steps
-from adam.expr.syntax import ExpressionError, Reference
+from adam.expr.values import Values
 from adam.metadata import Step, Variable
 from adam.spec.findings import BASELINE_VISIT
-from sdtm_in.messages import EXAMPLES_SHOWN, Finding, nearest
+from adam.spec.syntax import ExpressionError, Reference
+from sdtm_in.messages import nearest
 
 BASELINE_FIELDS = ("BASE", "BASEC")
 _FIELDS = {
@@ -40,74 +48,218 @@ class Found:
     def info(self) -> ParameterInfo:
         return self.block.parameters[self.index]
 
-    def report(self, code: str, rows: Array, message: str) -> None:
-        report_records(self.block, code, rows, message)
+    @property
+    def rows(self) -> Array:
+        return np.asarray(self.block.records.parameter == self.index)
 
 
-def report_records(block: Block, code: str, rows: Array, message: str) -> None:
-    """Warn of records among which the date did not decide."""
-    run, source = block.recipe.run, block.rows["source_row"]
+@dataclass(frozen=True, eq=False)
+class Occasions:
+    """The occasion of each row of a table. One that is `analysed` stands for its visit."""
 
-    def name(row: int) -> str:
-        subject = f"USUBJID {run.subject_ids[block.rows['subject'][row]]}"
-        record = (
-            block.domain.identify(source[row]) if block.domain and source[row] >= 0 else subject
-        )
-        return f"{record}: {block.title(row)} = {block.result(row)}"
+    recipe: Recipe  # whose analysis visits they are in
+    records: Records
+    by_date: Array  # it goes first with the results of its own date
+    by_collected_visit: bool = False
 
-    remedy = (
-        "If that is not meant, narrow `where`, average them with `replicates`, or give each "
-        "time point its baseline with `baseline.by`."
-    )
-    file = block.domain.file_names if block.domain else ""
-    records = tuple(map(name, rows[:EXAMPLES_SHOWN]))
-    run.report(
-        Finding(code, "warning", message, remedy, file, block.recipe.name, "", records, len(rows))
-    )
+    def take(self, rows: Array) -> "Occasions":
+        return replace(self, records=self.records.take(rows), by_date=self.by_date[rows])
+
+
+class OccasionTable(RuleTable):
+    """A table whose rows are occasions, so that a parameter's name alone means a record."""
+
+    @property
+    @abstractmethod
+    def occasions(self) -> Occasions: ...
 
 
 def look_up(table: RuleTable, found: Found, reference: Reference, dataset: str) -> Column:
-    """Find the record meant for each row of `table`: a visit's analysed one, or the baseline."""
-    rows, code = found.block.rows, found.info.code
-    own = rows["parameter"] == found.index
-    keys = dict(table.visit_keys)
-    if reference.occasion:
-        visit, *time_point = reference.occasion
-        _check_occasion(found, *reference.occasion)
-        wanted = own & rows["analysed"] & (rows["AVISIT"] == visit)
-        wanted &= rows["ATPT"] == time_point[0] if time_point else True
-        keys = {}
-    elif reference.parts[-1] in BASELINE_FIELDS:
-        wanted = own & rows["is_baseline"]
-        by = found.block.recipe.spec.baseline.keys
-        keys = {name: key for name, key in keys.items() if name in by}
-    elif keys:
-        wanted = own & rows["analysed"]
+    """Find the record meant for each row of `table`."""
+    occasions = table.occasions if isinstance(table, OccasionTable) else None
+    wanted = occasions.records if occasions else Records(table.subject)
+    records, code = found.block.records, found.info.code
+    wants_baseline = reference.parts[-1] in BASELINE_FIELDS
+    visit, eligible = _named(found, reference.occasion, not (occasions or wants_baseline))
+    search = _Search(found, _without_named(wanted, records, reference.occasion), dataset)
+    if visit:
+        at_visit = eligible & records.analysed & (records.analysis_visit == visit)
+        rows = search.among(at_visit, if_several=[pairing.period, pairing.time_point])
+    elif wants_baseline:
+        rows = _baselines(search, eligible, is_narrowed=bool(reference.occasion))
+    elif occasions:
+        rows = _of_occasion(search, occasions, eligible)
     else:
         raise ExpressionError(
             f"{code} has a value at each visit.",
             f'Say which, as in {code}["VISIT"] or {code}.BASE.',
         )
-    candidates = np.flatnonzero(wanted)
-    offered = [rows[name][candidates] for name in ("subject", *keys)]
-    if groups.group_count(groups.group_ids(*offered)) < len(candidates):
-        raise ExpressionError(
-            f"A subject has several such records of {code}, for different periods or time points.",
-            f'Write {code}["VISIT", "TIME POINT"], or only({dataset}, AVAL, condition).',
-        )
-    found_rows = groups.take(candidates, groups.match([table.subject, *keys.values()], offered))
-    return parameter_column(table, found, found_rows, reference, dataset)
+    return parameter_column(table, found, rows, reference, dataset)
 
 
-def _check_occasion(found: Found, visit: str, time_point: str = "") -> None:
-    rows, windows = found.block.rows, [window.visit for window in found.block.recipe.spec.windows]
-    for name, what, known in (
-        (visit, "visit", [BASELINE_VISIT, *windows] if windows else sorted(set(rows["AVISIT"]))),
-        (time_point, "time point", sorted(set(rows["ATPT"])) if time_point else []),
-    ):
-        if known and name not in known:
+def _named(found: Found, names: Sequence[str], needs_visit: bool) -> tuple[str, Array]:
+    """Return the visit that the brackets name, and the records of their time point or series."""
+    records, eligible = found.block.records, found.rows
+    if not names:
+        return "", eligible
+    windows = [window.visit for window in found.block.recipe.spec.windows]
+    visits = [BASELINE_VISIT, *windows] if windows else sorted(set(records.analysis_visit) - {""})
+    columns = [records.time_point, *records.qualifiers.values()]
+    others = sorted({text for column in columns for text in column} - {""})
+    has_visit = needs_visit or names[0] not in others or names[0] in visits
+    visit, narrowing = (names[0], names[1:]) if has_visit else ("", names)
+    checks = [(visit, "visit", visits)] if visit else []
+    for name, what, known in (*checks, *((n, "time point or series", others) for n in narrowing)):
+        if len(records) and name not in known:
             similar = ", ".join(nearest(name, known, 1) or known) or "none"
             raise ExpressionError(f'{found.info.code} has no {what} "{name}".', f"Use {similar}.")
+    for name in narrowing:
+        eligible = eligible & np.any([column == name for column in columns], axis=0)
+    return visit, eligible
+
+
+def _without_named(wanted: Records, offered: Records, names: Sequence[str]) -> Records:
+    """A time point or a side in brackets is the one meant, whatever the asking row's own."""
+    if not names:
+        return wanted
+    named = {root for root, values in offered.qualifiers.items() if np.isin(values, names).any()}
+    return replace(
+        wanted,
+        time_point=wanted.each("")
+        if np.isin(offered.time_point, names).any()
+        else wanted.time_point,
+        qualifiers={root: v for root, v in wanted.qualifiers.items() if root not in named},
+        splits={root: v for root, v in wanted.splits.items() if root not in named},
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class _Search:
+    found: Found
+    wanted: Records
+    dataset: str
+
+    def among(
+        self,
+        eligible: Array,
+        same: Sequence[Key] = (),
+        same_if_given: Sequence[Key] = (),
+        if_several: Sequence[Key] = (),
+    ) -> Array:
+        """Find each row's record. Stop where the rows lack what would tell several apart.
+
+        The keys `if_several` count only where a subject's records differ in them.
+        """
+        rows = np.flatnonzero(eligible)
+        offered = self.found.block.records.take(rows)
+        everywhere = offered.each(True)
+        ids, count = groups.grouped(offered.subject, *(key(offered) for key in same))
+
+        def differ(key: Key) -> bool:
+            return bool(groups.varies_in_group(ids, count, key(offered), everywhere).any())
+
+        def can_tell(key: Key) -> bool:
+            if len(self.wanted) and groups.is_blank(key(self.wanted)).all():
+                if differ(key):
+                    raise self._ambiguous()
+                return False
+            return True
+
+        loose = [key for key in (*same_if_given, *filter(differ, if_several)) if can_tell(key)]
+        splits = {
+            name: splits
+            for name, splits in offered.splits.items()
+            if splits.any() and can_tell(pairing.qualifier(name))
+        }
+        offered = replace(offered, splits=splits)
+        return groups.take(rows, pairing.pair(self.wanted, offered, everywhere, same, loose))
+
+    def _ambiguous(self) -> ExpressionError:
+        block, code = self.found.block, self.found.info.code
+        names = [q.name for root, q in block.qualifiers.items() if block.records.splits[root].any()]
+        what = wording.listed(["periods", "time points", *(f"values of {n}" for n in names)], "or")
+        example = '"TIME POINT"' if not names else '"LEFT"'
+        return ExpressionError(
+            f"A subject has several such records of {code}, for different {what}.",
+            f'Name the one meant, as in {code}["VISIT", {example}], or write '
+            f"only({self.dataset}, AVAL, condition). A summary by visit can `keep` what tells "
+            "them apart.",
+        )
+
+
+def _baselines(search: _Search, eligible: Array, is_narrowed: bool) -> Array:
+    block, wanted = search.found.block, search.wanted
+    records = block.records
+
+    def period(side: Records) -> Array:
+        return np.where(np.isnan(side.baseline_period), side.period, side.baseline_period)
+
+    by_period = [period] if block.recipe.baseline_by_period else []
+    if is_narrowed:
+        used = groups.marked(len(records), records.baseline_row[eligible])
+        return search.among(used, same_if_given=by_period, if_several=[pairing.time_point])
+    of_time_point = eligible & records.is_time_point_baseline
+    of_series = eligible & records.is_series_baseline
+    if (wanted.time_point == "").all() and of_series.any():
+        ids, count = groups.grouped(records.series, records.baseline_period)
+        block.warn(
+            "baseline-undecided",
+            of_series & groups.any_in_group(ids, count, of_time_point & ~of_series),
+            f"{search.found.info.code}.BASE is taken from these records, though other time points "
+            "have their own baseline.",
+            f'Name the time point, as in {search.found.info.code}["TIME POINT"].BASE.',
+        )
+        return search.among(of_series, same_if_given=by_period)
+    own = search.among(of_time_point, same_if_given=[*by_period, pairing.time_point])
+    return pairing.first_found(own, search.among(of_series, same_if_given=by_period))
+
+
+def _of_occasion(search: _Search, occasions: Occasions, eligible: Array) -> Array:
+    """Pair by date where a row has its own, and by analysis visit where it stands for one."""
+    block, wanted = search.found.block, search.wanted
+    records = block.records
+    observed = eligible & block.observed & records.has_result
+    dated = observed & ~np.isnan(records.moments.date)
+
+    def by(key: Key, among: Array) -> Array:
+        has_replicates = any(not groups.is_blank(v).all() for v in wanted.replicates.values())
+        replicates = pairing.replicate_keys(records, wanted) if has_replicates else []
+        return search.among(
+            among & (records.usable | has_replicates), [key], [pairing.time_point, *replicates]
+        )
+
+    if occasions.by_collected_visit:
+        return _of_collected_visit(search, observed & records.usable)
+    same_visit = _same_visit(occasions.recipe, block.recipe)
+    analysed = search.among(
+        eligible & records.analysed, [same_visit], [pairing.period, pairing.time_point]
+    )
+    analysed = np.where(wanted.analysed, analysed, -1)
+    is_foreign = occasions.recipe is not block.recipe
+    if not (occasions.by_date.any() or is_foreign):
+        return analysed
+    on_date = pairing.first_found(by(pairing.datetime, dated), by(pairing.date, dated))
+    return pairing.first_found(
+        np.where(occasions.by_date, on_date, -1),
+        analysed,
+        np.where(is_foreign & ~wanted.is_imputed, on_date, -1),
+    )
+
+
+def _of_collected_visit(search: _Search, observed: Array) -> Array:
+    """A visit number that a subject has twice, as an unscheduled one can be, needs its date too."""
+    wanted, time_point = search.wanted, [pairing.time_point]
+    ids = groups.group_ids(wanted.subject, wanted.collected_visit)
+    on_date = search.among(observed, [pairing.collected_visit, pairing.date], time_point)
+    in_visit = search.among(observed, [pairing.collected_visit], time_point)
+    return np.where(np.bincount(ids)[ids] > 1, on_date, in_visit)
+
+
+def _same_visit(one: Recipe, other: Recipe) -> Key:
+    """Numbers mean the same visit only in one dataset, or where both have the collected ones."""
+    if one is other or not (one.spec.windows or other.spec.windows):
+        return pairing.visit_number
+    return lambda records: Values("text", records.analysis_visit).map(str.casefold, object)
 
 
 def parameter_column(
@@ -119,42 +271,44 @@ def parameter_column(
     by_visit: bool = True,
 ) -> Column:
     """Return the named variable of the parameter's records `rows`, one for each row of `table`."""
-    block, info = found.block, found.info
+    block, info, account = found.block, found.info, account_of(found.block)
     _, *named = reference.parts
     field = named[0] if named else "AVALC" if info.is_text else "AVAL"
-    if len(named) > 1 or field not in _FIELDS or field not in block.rows:
-        fields = ", ".join(name for name in _FIELDS if name in block.rows)
-        raise ExpressionError(f"{info.code} has no {'.'.join(named)}.", f"Use one of {fields}.")
-    values = block.values(field).take(rows)
+    if len(named) > 1 or field not in _FIELDS:
+        raise ExpressionError(
+            f"{info.code} has no {'.'.join(named)}.", f"Use one of {', '.join(_FIELDS)}."
+        )
+    if field == "ANRIND" and field in block.recipe.spec.variables:
+        raise ExpressionError(
+            "ANRIND has a rule of its own, which is applied only to the whole dataset.",
+            f"Write only({dataset}, ANRIND, condition).",
+        )
+    values = variable_of(block.records, field).take(rows)
+    codelists = {"AVAL": info.result.codelist, "AVALC": info.text_codes}
+    codelist = codelists.get(field.replace("BASE", "AVAL"))
+    if values.kind == "text":
+        codelist = standards.codelist(field) if field == "ANRIND" else codelist
+        values = replace(values, codelist=codelist)
     occasion = f" at {', '.join(reference.occasion)}" if reference.occasion else ""
     words = _FIELDS[field].format(info.code + occasion)
-    codelist = {"AVAL": info.result.codelist, "AVALC": info.text_codes}.get(
-        field.replace("BASE", "AVAL")
-    )
-    if codelist and values.kind == "text":
-        values = replace(values, order=tuple(term.code for term in codelist.terms))
     words += "" if dataset == table.name else f" in {dataset}"
-    about = Variable(
-        words, "", data_type(field, values), "Derived", "", (f"{dataset}.{field}",), codelist
-    )
+    sources = (f"{dataset}.{field}",)
+    about = Variable(words, "", data_type(field, values), "Derived", "", sources, codelist)
     title = f"{dataset}.{'.'.join([info.code, *named])}{occasion}"
     method = info.result.method if field in ("AVAL", "AVALC") else ""
 
     def nothing(subject: int) -> Steps:
-        others = tuple(map(block.record, block.rows_of(subject, found.index)))
-        text = (
-            "No record qualifies. The subject's records:"
-            if others
-            else f"The subject has no {info.code} record."
-        )
+        others = tuple(map(account.record, account.rows_of(subject, found.index)))
+        text = f"The subject has no {info.code} record."
+        if others:
+            text = "No record qualifies. The subject's records:"
         return (Step("note", text, children=others), *block.absent(subject))
 
     def step(row: int) -> Step:
-        children = (
-            block.explain(rows[row], field, by_visit)
-            if rows[row] >= 0
-            else nothing(table.subject[row])
-        )
+        if rows[row] < 0:
+            return Step("variable", title, "missing", nothing(table.subject[row]), method)
+        children = account.explain(rows[row], field, by_visit)
         return Step("variable", title, values.show(row), children, method)
 
-    return Column("", about, values, table.run.remembering(step), per_subject=not table.visit_keys)
+    per_subject = not isinstance(table, OccasionTable)
+    return Column("", about, values, table.run.remembering(step), per_subject=per_subject)

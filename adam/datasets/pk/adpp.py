@@ -5,22 +5,28 @@ from dataclasses import replace
 import numpy as np
 
 from adam import standards
-from adam.datasets.findings.block import Block, Note, ParameterInfo
+from adam.datasets.findings import variables
+from adam.datasets.findings.block import Block, Computed, Note, ParameterInfo
+from adam.datasets.findings.explaining import account_of
 from adam.datasets.findings.table import ParameterTable
-from adam.datasets.pk.adpc import Series, add_categories, concentration_series
+from adam.datasets.pk.adpc import add_categories
+from adam.datasets.pk.concentrations import Concentrations, all_concentrations
 from adam.datasets.pk.times import dose_periods
-from adam.derive import groups
+from adam.derive import baseline, groups
+from adam.derive.groups import Array
 from adam.derive.nca import FROM_FIT, compute_nca
-from adam.derive.rows import Rows, concat
+from adam.derive.records import Records
 from adam.engine.publish import Layout
 from adam.engine.rules import add_variables
 from adam.engine.run import Run
 from adam.engine.table import table_named
-from adam.expr.evaluate import evaluate
+from adam.expr.evaluate import select
 from adam.expr.scope import Steps
-from adam.expr.values import show
+from adam.expr.showing import show
+from adam.expr.values import Values
 from adam.metadata import Codelist, Step
 from adam.spec.pk import Nca, Pk
+from sdtm_in.messages import Finding, InputError
 
 _BEST_FIT = (
     "The best fit is the regression of ln(concentration) on time over the last 3 or more points "
@@ -57,28 +63,27 @@ _RULES = {
 
 
 def adpp_layout(run: Run, pk: Pk, spec: Nca) -> Layout:
-    series = [s for s in concentration_series(run, pk) if s.analyte.profile]
-    blocks = [_analyse(one, spec) for one in series]
-    table = ParameterTable(run, "ADPP", blocks, ("APERIOD",))
+    series = [one for one in all_concentrations(run, pk) if one.analyte.profile]
+    if not series:
+        message, remedy = (
+            "No analyte has a profile to analyse.",
+            "Remove `nca`, or `profile: false`.",
+        )
+        raise InputError(Finding("study-file", "error", message, remedy, run.locate("pk", "nca")))
+    table = ParameterTable(run, "ADPP", [_analyse(one, spec) for one in series], ("APERIOD",))
+    variables.add_parameter_names(table)
     add_categories(table, series, len(spec.parameters))
     terms = tuple(filter(None, map(standards.pk_parameter, spec.parameters)))
     codelist = Codelist("PK Parameters Code", terms, "C85839", "SDTM", extensible=True)
     note = Note("CDISC's code of the parameter.", label="Parameter Short Name", codelist=codelist)
-    table.add_for_parameter("PPTESTCD", [*spec.parameters] * len(series), note)
-    table.add(
-        "APERIOD",
-        note=Note("The period of the profile.", ("ADPC.APERIOD",)),
-        always=bool(run.spec.periods),
-    )
-    table.add_results()
-    table.add_for_parameter("AVALU", [p.unit for p in table.parameters], Note("The unit of AVAL."))
-    why = Note(
-        "Why the parameter cannot be estimated, where AVAL is missing.",
-        ("ADPP.AVAL",),
-        "Reason Not Estimated",
-    )
-    table.add("AREASND", note=why, always=True)
-    table.add_flag("ANL01FL", "analysed", Note("Y on every record."), always=True)
+    table.add_for_parameter("PPTESTCD", note, [*spec.parameters] * len(series))
+    note = Note("The period of the profile.", ("ADPC.APERIOD",))
+    table.add("APERIOD", note, always=bool(run.spec.periods))
+    variables.add_results(table)
+    table.add_for_parameter("AVALU", Note("The unit of AVAL."), [p.unit for p in table.parameters])
+    method = "Why the parameter cannot be estimated, where AVAL is missing."
+    table.add("AREASND", Note(method, ("ADPP.AVAL",), "Reason Not Estimated"), always=True)
+    table.add_flag("ANL01FL", Note("Y on every record."), lambda records: records.analysed)
     add_variables(table, spec, ("pk", "nca"))
     return table.layout(
         spec.label or "PK Parameters Analysis Dataset",
@@ -87,111 +92,89 @@ def adpp_layout(run: Run, pk: Pk, spec: Nca) -> Layout:
     )
 
 
-def _dosed_periods(samples: Block, spec: Nca) -> Rows:
-    """One row for each dosed period of the subjects who have a sample of the analyte."""
+def _dosed_periods(samples: Block, spec: Nca) -> Records:
+    """One record for each dosed period of the subjects who have a sample of the analyte."""
     run = samples.recipe.run
     doses = table_named(run, "DOSES")
     period = dose_periods(doses)
-    wanted = np.isin(doses.subject, samples.rows["subject"]) & (
-        ~np.isnan(period) | (not run.spec.periods)
-    )
+    wanted = np.isin(doses.subject, samples.records.subject)
+    wanted &= ~np.isnan(period) | (not run.spec.periods)
     if spec.where:
-        wanted &= evaluate(doses, spec.where, ("pk", "nca", "where"), "condition").values.true
-    dosed = Rows({"subject": doses.subject, "APERIOD": period})
-    first = groups.first_in_group(*dosed.group("subject", "APERIOD"), wanted)
-    return dosed.take(first[first >= 0])
+        wanted &= select(doses, spec.where, ("pk", "nca", "where"), wanted).values.true
+    first = groups.distinct_rows(wanted, doses.subject, period)
+    return Records(doses.subject[first], period=period[first])
 
 
-def _analyse(series: Series, spec: Nca) -> Block:
-    measured = series.measured
-    profiles, samples = _dosed_periods(measured, spec), series.block.rows
+def _analyse(series: Concentrations, spec: Nca) -> Block:
+    measured, samples, records = series.measured.records, series.samples, series.block.records
+    profiles = _dosed_periods(series.measured, spec)
 
-    def profile_of(rows: Rows) -> groups.Array:
-        keys = ("subject", "APERIOD")
-        return groups.match([rows[key] for key in keys], [profiles[key] for key in keys])
+    def profile_of(rows: Records) -> Array:
+        return groups.match([rows.subject, rows.period], [profiles.subject, profiles.period])
 
-    of_measured = profile_of(measured.rows)
-    example = groups.last_in_group(
-        of_measured, len(profiles), (of_measured >= 0) & (measured.rows["DTYPE"] == "")
-    )
-    start, base = (groups.take(measured.rows[name], example) for name in ("start", "BASE"))
+    of_measured = profile_of(measured)
+    is_sample = (of_measured >= 0) & (measured.origin == 0)
+    example = groups.last_in_group(of_measured, len(profiles), is_sample)
+    start = groups.take(samples.start, example)
+    base = groups.take(baseline.compute_base(measured), example)
     at_start = np.nan_to_num(base) if spec.without_baseline == "zero" else base
     at_start = 0 * base if series.corrected else at_start
-    profile = profile_of(samples)
-    usable = samples["after_baseline"] & (samples["NCA1XRS"] == "") & ~np.isnan(samples["AVAL"])
+
+    profile, left_out = profile_of(records), series.block.further["NCA1XRS"].data
+    sample = np.where(records.origin == 0, records.origin_row, -1)
+    elapsed, planned = (
+        groups.take(t, sample) for t in (samples.times.elapsed, samples.times.planned)
+    )
+    usable = records.gets_change & (left_out == "") & ~np.isnan(records.value)
     points = np.flatnonzero(usable & (profile >= 0))
     nca = compute_nca(
-        profile[points],
-        samples["elapsed"][points],
-        samples["AVAL"][points],
-        start,
-        at_start,
-        spec.auc,
+        profile[points], elapsed[points], records.value[points], start, at_start, spec.auc
     )
-    in_fit = groups.marked(len(samples), points[nca.in_fit])
-    members = groups.Members(np.where(samples["after_baseline"], profile, -1))
-    overall = np.where(
-        np.isnan(base) & series.corrected & (example >= 0), "No baseline", ""
-    ).astype(object)
-    if "profile_left_out" in measured.rows:
-        overall = np.where(
-            overall == "", groups.take(measured.rows["profile_left_out"], example), overall
+    in_fit = groups.marked(len(records), points[nca.in_fit])
+    members = groups.Members(np.where(records.gets_change, profile, -1))
+    no_baseline = np.isnan(base) & series.corrected & (example >= 0)
+    overall = np.where(no_baseline, "No baseline", groups.take(series.profile_reason, example))
+    reasons = np.concatenate(
+        [np.where(overall != "", overall, nca.reasons[code]) for code in spec.parameters]
+    )
+
+    def point(row: int, code: str) -> Step:
+        text = f"Hour {show('number', round(elapsed[row], 4))}"
+        text += f", left out: {left_out[row]}" if left_out[row] else ""
+        fitted = bool(in_fit[row]) and code in FROM_FIT
+        text = f"{text}, in the best fit" if fitted else text
+        return replace(account_of(series.block).record(row), text=text, decisive=fitted)
+
+    def explain(row: int) -> Steps:
+        parameter, own = divmod(row, len(profiles))
+        begins = Step(
+            "note",
+            f"The profile starts at hour {show('number', start[own])}",
+            show("number", at_start[own]),
+            (account_of(series.measured).baseline(example[own]),) if example[own] >= 0 else (),
         )
+        why = [Step("note", f"Not estimated: {reasons[row]}")] if reasons[row] else []
+        ordered = sorted(members.of(own), key=lambda member: planned[member])
+        return (*why, begins, *(point(member, spec.parameters[parameter]) for member in ordered))
 
-    def records(index: int, code: str) -> Rows:
-        reasons = np.where(overall != "", overall, nca.reasons[code])
-
-        def basis(row: int) -> Steps:
-            def point(sample: int) -> Step:
-                left_out = samples["NCA1XRS"][sample]
-                text = f"Hour {show('number', round(samples['elapsed'][sample], 4))}" + (
-                    f", left out: {left_out}" if left_out else ""
-                )
-                fitted = bool(in_fit[sample]) and code in FROM_FIT
-                return replace(
-                    series.block.record(sample),
-                    text=text + ", in the best fit" * fitted,
-                    decisive=fitted,
-                )
-
-            begins = Step(
-                "note",
-                f"The profile starts at hour {show('number', start[row])}",
-                show("number", at_start[row]),
-                (measured.baseline(example[row]),) if example[row] >= 0 else (),
-            )
-            ordered = sorted(members.of(row), key=lambda sample: samples["planned"][sample])
-            return (
-                *([Step("note", f"Not estimated: {reasons[row]}")] if reasons[row] else []),
-                begins,
-                *map(point, ordered),
-            )
-
-        return profiles.assign(
-            parameter=index,
-            AVAL=nca.values[code],
-            AREASND=reasons,
-            basis=basis,
-            basis_row=np.arange(len(profiles)),
-            AVALC="",
-            DTYPE="",
-            ATPT="",
-            ADT=np.nan,
-            day=np.nan,
-            analysed=True,
-            is_baseline=False,
-            source_row=-1,
-        )
-
-    rows = concat(*(records(index, code) for index, code in enumerate(spec.parameters)))
+    parameters = profiles.take(np.tile(np.arange(len(profiles)), len(spec.parameters)))
+    parameters = replace(
+        parameters,
+        parameter=np.repeat(np.arange(len(spec.parameters)), len(profiles)),
+        value=np.concatenate([nca.values[code] for code in spec.parameters]),
+        origin_row=np.arange(len(parameters)),
+        analysed=parameters.each(True),
+    )
     return Block(
-        replace(measured.recipe, name="ADPP"),
-        rows,
+        replace(series.measured.recipe, name="ADPP"),
+        parameters.with_series_numbered(),
         tuple(_describe(series, code, spec) for code in spec.parameters),
+        (Computed(explain),),
+        further={"AREASND": Values("text", reasons.astype(object))},
     )
 
 
-def _describe(series: Series, code: str, spec: Nca) -> ParameterInfo:
+def _describe(series: Concentrations, code: str, spec: Nca) -> ParameterInfo:
     concentration, (unit, definition) = series.block.parameters[0], _PARAMETERS[code]
     unit = unit.format(c=concentration.unit) if concentration.unit or "{c}" not in unit else ""
     without = "0" if spec.without_baseline == "zero" else "the area is missing"
@@ -203,16 +186,15 @@ def _describe(series: Series, code: str, spec: Nca) -> ParameterInfo:
     )
     points = (
         f"It rests on ADPC's {concentration.code} samples that are planned after the start "
-        f"(hour {series.start}) and not flagged in NCAXFL, at their actual hours since the "
+        f"(hour {series.start_words}) and not flagged in NCAXFL, at their actual hours since the "
         "period's first dose."
     )
     method = f"{definition.format(rule=_RULES[spec.auc], anchor=anchor)} {points}"
     term = standards.pk_parameter(code)
-    label = (
-        f"{series.name} {term.meaning if term else code}{', Baseline-Corrected' * series.corrected}"
-        + (f" ({unit})" if unit else "")
-    )
-    paramcd = f"{series.analyte.prefix}{code}{'B' * series.corrected}"
+    label, paramcd = f"{series.name} {term.meaning if term else code}", series.analyte.prefix + code
+    if series.corrected:
+        label, paramcd = f"{label}, Baseline-Corrected", f"{paramcd}B"
+    label = f"{label} ({unit})" if unit else label
     return ParameterInfo(
         paramcd, label, Note(method, ("ADPC.AVAL", "ADPC.ARRLT", "ADPC.NCAXFL")), unit=unit
     )

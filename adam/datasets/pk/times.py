@@ -1,18 +1,19 @@
 """Time each sample from the subject's first dose and from its reference dose."""
 
-from dataclasses import replace
+from dataclasses import dataclass
 
 import numpy as np
 
-from adam.datasets.findings.block import Block, Note, values_of
-from adam.datasets.findings.timing import Readings
+from adam.datasets.findings.block import Note
+from adam.datasets.findings.readings import Readings
 from adam.derive import groups
 from adam.derive.groups import Array
-from adam.derive.rows import Rows
+from adam.derive.moments import DAY, HOUR
+from adam.derive.records import Records
 from adam.engine.table import RuleTable, table_named
 from adam.expr.evaluate import evaluate
-from adam.expr.scope import Steps
-from adam.expr.values import DAY, HOUR, Kind
+from adam.expr.scope import Explainer, Steps, Trace
+from adam.expr.values import Kind, Values, constant
 from adam.metadata import Step
 from adam.spec.pk import Pk
 
@@ -33,101 +34,119 @@ _METHODS = {
 TIME_VARIABLES = tuple(_METHODS)
 
 
+@dataclass(frozen=True, eq=False)
+class SampleTimes:
+    """When each sample was drawn, in hours since its period's first dose."""
+
+    in_period: Array
+    planned: Array
+    elapsed: Array
+    notes: dict[str, Note]  # for TIME_VARIABLES
+    explain: Explainer
+
+
+@dataclass(frozen=True, eq=False)
+class _DoseRows:
+    """Each sample's doses, as rows of DOSES."""
+
+    of_subject: Array
+    of_period: Array
+    reference: Array
+
+
 def dose_periods(doses: RuleTable) -> Array:
     if doses.run.spec.periods:
         return doses.column("APERIOD").values.data
     return np.full(len(doses), np.nan)
 
 
-def add_dose_times(block: Block, samples: Readings, spec: Pk) -> Block:
+def time_samples(records: Records, samples: Readings, spec: Pk) -> SampleTimes:
+    """Give the table of samples its TIME_VARIABLES, which the study's exclusion rules can use."""
     run, doses = samples.run, table_named(samples.run, "DOSES")
     expression = spec.nominal or f"hours({samples.domain.required('ELTM')})"
     nominal = evaluate(samples, expression, ("pk", "nominal"), "number")
-    in_study = ~np.isnan(block.rows["APERIOD"]) | (not run.spec.periods)
-    rows = block.rows.assign(
-        in_study=in_study, planned=np.where(in_study, nominal.values.data, np.nan)
-    )
-    rows = _with_times(_with_doses(rows, doses, spec.reference_dose == "previous"), doses)
-    _report_undosed(samples, rows)
-    for name in ("NFRLT", "AFRLT", "NRRLT", "ARRLT", "AVAL"):  # for the study's exclusion rules
-        samples.put(samples.make(name, values_of(rows, name), "", (f"ADPC.{name}",)))
+    in_period = ~np.isnan(records.period) | (not run.spec.periods)
+    planned = np.where(in_period, nominal.values.data, np.nan)
+    rows = _find_doses(records, doses, in_period, planned, spec.reference_dose == "previous")
+    drawn = records.moments.datetime
 
-    first = f"the {'period' if run.spec.periods else 'subject'}'s first dose"
-    previous = spec.reference_dose == "previous"
-    chosen = f"the latest dose strictly before the sample, or else {first}" if previous else first
-    policy = run.choose("ADPC", "Reference dose", f"The reference dose is {chosen}.")
-    parts = {
-        "policy": policy,
-        "doses": doses.glossary,
-        "nominal": nominal.words,
-        "earlier_periods": f", plus 24 for each day from then to {first}"
-        if run.spec.periods
-        else "",
-        "later_doses": f", less the planned hours from {first} to that dose" if previous else "",
+    def of(dose: Array, variable: str, kind: Kind | None = None) -> Values:
+        known = variable if variable in doses.names() else "None"
+        return evaluate(doses, known, ("pk",), kind).values.take(dose)
+
+    def hours_since(dose: Array) -> Array:
+        return np.asarray((drawn - of(dose, "ADTM").data) / HOUR)
+
+    period_start = of(rows.of_period, "NFRLT").data
+    into_period = np.nan_to_num(of(rows.reference, "NFRLT").data - period_start)
+    given = of(rows.reference, "ADTM")
+    variables = {
+        "PCRFTDTM": given,
+        "PCRFTDT": of(rows.reference, "ADT"),
+        "PCRFTTM": Values("time", given.data % DAY),
+        "DOSEA": of(rows.reference, f"{doses.domain_name}DOSE", "number"),
+        "DOSEU": of(rows.reference, f"{doses.domain_name}DOSU", "text"),
+        "NFRLT": Values("number", planned + period_start),
+        "AFRLT": Values("number", hours_since(rows.of_subject)),
+        "FRLTU": constant("h", len(samples)),
+        "NRRLT": Values("number", planned - into_period),
+        "ARRLT": Values("number", hours_since(rows.reference)),
+        "MRRLT": Values("number", np.maximum(hours_since(rows.reference), 0)),
+        "RRLTU": constant("h", len(samples)),
     }
-    sources = (*doses.sources, *nominal.sources, "ADPC.ADTM")
-    notes = {name: Note(method.format(**parts), sources) for name, method in _METHODS.items()}
+    for name, values in variables.items():
+        samples.put(samples.make(name, values, "", (f"ADPC.{name}",)))
+    _report_undosed(samples, in_period & ~np.isnan(drawn), rows.of_period >= 0, given)
+    policy, notes = _describe(doses, nominal, spec)
 
     def explain(row: int) -> Steps:
-        dose = rows["reference_dose"][row]
+        dose = rows.reference[row]
         given = (doses.record(dose, [doses.column("ADTM")]),) if dose >= 0 else ()
         note = Step("note", policy if given else "There is no dose.", children=given)
         return (samples.record(row, nominal.columns()), note)
 
-    return replace(block.with_rows(rows, **notes), details=dict.fromkeys(notes, explain))
+    return SampleTimes(in_period, planned, hours_since(rows.of_period), notes, explain)
 
 
-def _with_doses(rows: Rows, doses: RuleTable, to_previous: bool) -> Rows:
-    """Find each sample's doses: the subject's first, the period's first, and the reference."""
+def _find_doses(
+    records: Records, doses: RuleTable, in_period: Array, planned: Array, to_previous: bool
+) -> _DoseRows:
     ids, dose_ids = groups.joint_ids(
-        [rows["subject"], rows["APERIOD"]], [doses.subject, dose_periods(doses)]
+        [records.subject, records.period], [doses.subject, dose_periods(doses)]
     )
     every = np.ones(len(doses), bool)
     of_period = groups.first_in_group(dose_ids, len(ids) + len(doses), every)[ids]
-    of_period[~rows["in_study"]] = -1
+    of_period[~in_period] = -1
     of_subject = groups.first_in_group(doses.subject, len(doses.run.subject_ids), every)
     reference = of_period
     if to_previous:  # a missed sample is placed by its planned time
-        given = doses.column("ADTM").values.data
-        planned = groups.take(given, of_period) + rows["planned"] * HOUR
-        moment = np.where(np.isnan(rows["ADTM"]), planned, rows["ADTM"])
+        given, drawn = doses.column("ADTM").values.data, records.moments.datetime
+        moment = np.where(np.isnan(drawn), groups.take(given, of_period) + planned * HOUR, drawn)
         previous = groups.latest_before(ids, moment, dose_ids, given)
-        reference = np.where((previous >= 0) & rows["in_study"], previous, of_period)
-    return rows.assign(
-        first_dose=np.where(of_period >= 0, of_subject[rows["subject"]], -1),
-        period_dose=of_period,
-        reference_dose=reference,
+        reference = np.where((previous >= 0) & in_period, previous, of_period)
+    return _DoseRows(
+        np.where(of_period >= 0, of_subject[records.subject], -1), of_period, reference
     )
 
 
-def _with_times(rows: Rows, doses: RuleTable) -> Rows:
-    def of(dose: str, variable: str, kind: Kind | None = None) -> Array:
-        known = variable if variable in doses.names() else "None"
-        return groups.take(evaluate(doses, known, ("pk",), kind).values.data, rows[dose])
-
-    def hours_since(dose: str) -> Array:
-        return np.asarray((rows["ADTM"] - of(dose, "ADTM")) / HOUR)
-
-    into_period = np.nan_to_num(of("reference_dose", "NFRLT") - of("period_dose", "NFRLT"))
-    return rows.assign(
-        PCRFTDTM=of("reference_dose", "ADTM"),
-        PCRFTDT=of("reference_dose", "ADT"),
-        PCRFTTM=of("reference_dose", "ADTM") % DAY,
-        DOSEA=of("reference_dose", f"{doses.domain_name}DOSE", "number"),
-        DOSEU=of("reference_dose", f"{doses.domain_name}DOSU", "text"),
-        NFRLT=rows["planned"] + of("period_dose", "NFRLT"),
-        AFRLT=hours_since("first_dose"),
-        FRLTU="h",
-        NRRLT=rows["planned"] - into_period,
-        ARRLT=hours_since("reference_dose"),
-        MRRLT=np.maximum(hours_since("reference_dose"), 0),
-        RRLTU="h",
-        elapsed=hours_since("period_dose"),
-    )
+def _describe(doses: RuleTable, nominal: Trace, spec: Pk) -> tuple[str, dict[str, Note]]:
+    run, previous = doses.run, spec.reference_dose == "previous"
+    first = f"the {'period' if run.spec.periods else 'subject'}'s first dose"
+    chosen = f"the latest dose strictly before the sample, or else {first}" if previous else first
+    policy = run.choose("ADPC", "Reference dose", f"The reference dose is {chosen}.")
+    earlier_periods = f", plus 24 for each day from then to {first}"
+    parts = {
+        "policy": policy,
+        "doses": doses.glossary,
+        "nominal": nominal.words,
+        "earlier_periods": earlier_periods if run.spec.periods else "",
+        "later_doses": f", less the planned hours from {first} to that dose" if previous else "",
+    }
+    sources = (*doses.sources, *nominal.sources, "ADPC.ADTM")
+    return policy, {name: Note(text.format(**parts), sources) for name, text in _METHODS.items()}
 
 
-def _report_undosed(samples: Readings, rows: Rows) -> None:
-    drawn, dosed = rows["in_study"] & ~np.isnan(rows["ADTM"]), rows["period_dose"] >= 0
+def _report_undosed(samples: Readings, drawn: Array, dosed: Array, given: Values) -> None:
     samples.warn(
         "sample-without-dose",
         drawn & ~dosed,
@@ -136,7 +155,7 @@ def _report_undosed(samples: Readings, rows: Rows) -> None:
     )
     samples.warn(
         "sample-without-dose",
-        drawn & dosed & np.isnan(rows["PCRFTDTM"]),
+        drawn & dosed & given.missing,
         "The dose of these samples has no time, so they have no actual time.",
         "Complete the dose's time, or state it in `doses.time`.",
     )

@@ -88,6 +88,7 @@ findings:
 
   ADLB:
     value: coalesce(LBSTRESN, bound(LBSTRESC))
+    baseline: {where: ADY <= 1}  # by date, since the doses' time is only assumed
     keep: [LBCAT]
     criteria:
       Above 3 x ULN: PARAMCD in ("ALT", "AST") and AVAL > 3 * ANRHI

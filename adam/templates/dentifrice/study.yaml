@@ -83,5 +83,5 @@ findings:
 occurrences:
   ADAE:  # 4.5 An event belongs to the product last used before it began
     start: {up_to: month, floor: [TRTSDT]}  # DECIDED
-    emergent: {dates: imputed}
+    emergent: {since: TRTSDT, dates: imputed}  # DECIDED: by date alone
   ADDV: {}

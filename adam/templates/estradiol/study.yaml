@@ -22,7 +22,7 @@ adsl:
     RANDDT: only(DS, DSSTDTC, DSDECOD == "RANDOMIZED")
     LOEFL:
       label: Withdrew for Lack of Efficacy
-      flag: EOSSTT == "DISCONTINUED" and DCSREAS == "LACK OF EFFICACY"
+      flag: DCSREAS == "LACK OF EFFICACY"
 
     # 8.1.7 Dosing compliance
     NDOSES: {label: Number of Doses, value: count(DOSES)}
@@ -81,9 +81,7 @@ populations:
       # Item 16 of the guidance asks for the assigned product.
       - {code: K, reason: Took another product than the assigned one, when: TRT01A != TRT01P}
       - {code: F, reason: Not eligible, when: ELIGFL == "N", unless: LOEFL == "Y"}
-      - code: B
-        reason: Lost to follow-up
-        when: EOSSTT == "DISCONTINUED" and DCSREAS == "LOST TO FOLLOW-UP"
+      - {code: B, reason: Lost to follow-up, when: DCSREAS == "LOST TO FOLLOW-UP"}
       - code: C
         reason: Moved out of the area
         when: any(DS, DSCAT == "DISPOSITION EVENT" and contains(DSTERM, "MOVED"))
@@ -116,7 +114,7 @@ findings:
   ADEFF:
     from: LB
     where: RANDFL == "Y"
-    baseline: {pick: last, where: ADY <= 1}  # DECIDED: the last value on or before Day 1
+    baseline: &by_day_1 {where: ADY <= 1}  # DECIDED: the last value on or before Day 1
     windows:
       - {visit: Day 8, number: 8, from: 7, target: 8, ties: later}  # DECIDED: later on a tie
     locf: {carry_baseline: false}  # DECIDED: so only Days 2 to 6 are carried
@@ -160,7 +158,9 @@ findings:
   ADLB:
     where: LBTESTCD in ("FSH", "TRIG")
     value: *result  # a result such as >150 counts as its bound
-  ADVS: {}
+    baseline: *by_day_1
+  ADVS:
+    baseline: *by_day_1
 
 occurrences:
   ADAE:

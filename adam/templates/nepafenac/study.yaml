@@ -31,7 +31,7 @@ adsl:
       codes: [LEFT, RIGHT]
     TRTFAIFL:
       label: Treatment Failure
-      flag: EOSSTT == "DISCONTINUED" and DCSREAS == "LACK OF EFFICACY"
+      flag: DCSREAS == "LACK OF EFFICACY"
 
     # 7.3 Baseline characteristics
     AAGE: age(BRTHDTC, RFICDTC)
@@ -105,6 +105,7 @@ findings:
   ADEFF:
     from: OE
     where: OELAT == STUDYEYE
+    baseline: &by_date {where: ADY <= 1}  # DECIDED: every rule compares dates, not times
     day: ADT - SURGDT  # DECIDED: the date gives the visit, scheduled or not
     windows: &post_operative
       - {visit: Day 1, number: 1, from: 1, to: 4, target: 1}
@@ -125,6 +126,7 @@ findings:
   ADOE:
     label: Intraocular Pressure Analysis Dataset
     where: OETESTCD == "IOP"
+    baseline: *by_date
     day: ADT - SURGDT
     windows: *post_operative
     parameters:
@@ -132,15 +134,18 @@ findings:
       IOPN: {label: Pressure in the Other Eye (mmHg), where: OELAT != STUDYEYE}
 
   ADLB:
+    baseline: *by_date
     windows: [{visit: Day 14, number: 14, where: VISITNUM == 5}]
-  ADVS: {}
+  ADVS:
+    baseline: *by_date
 
 occurrences:
   ADAE:  # 7.8.1 No date is imputed
     emergent: {since: FDROPDT}
     variables:
       AREL: coalesce(AEREL, "RELATED")
-  ADCM: {}  # 7.8.10 Prior if it surely ended before the first dose
+  ADCM:  # 7.8.10 Prior if it surely ended before the day of the first dose
+    concomitant: {since: TRTSDT}
   ADMH: {}
   ADDV: {}
 
@@ -174,7 +179,7 @@ summaries:
       PAIN_14: {label: Day 14 Ocular Pain, value: 'PAIN["Day 14"]'}
       CURE_14: {label: Cure at Day 14, value: 'CURE["Day 14"]'}
       COMPLIAN: {label: Number of Missed Doses, value: NMISSED}
-      CM: {label: Concomitant Medication, flag: 'any(ADCM, surely(ACAT1 == "CONCOMITANT"))'}
+      CM: {label: Concomitant Medication, flag: 'any(ADCM, ACAT1 == "CONCOMITANT")'}
       AE: {label: Adverse Event(s) Reported, flag: any(ADAE)}
   VISITS:
     from: ADEFF
@@ -195,6 +200,8 @@ summaries:
         where: known(ADT)
 
 accept:
+  - code: no-first-dose
+    reason: A subject who was randomized but never dosed has no baseline, and is not analysed.
   - code: reserved-flag-name
     variable: DOSCMPFL
     reason: It is a subject-level flag whose name only happens to end in PFL.

@@ -67,3 +67,7 @@ occurrences:
   ADAE:  # DECIDED: an event belongs to the last dose at or before its onset, however long ago
     start: {up_to: month, floor: [TR01SDTM, TR02SDTM, TR03SDTM], keep_order: false}
     emergent: {since: TRTSDTM, dates: imputed}
+
+accept:
+  - code: no-first-dose
+    reason: A couple who enrolled but never used the gel has no baseline, and is not analysed.

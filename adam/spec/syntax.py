@@ -4,6 +4,7 @@ import ast
 import functools
 import math
 import warnings
+from collections.abc import Container, Iterator
 from dataclasses import dataclass
 
 MAX_LENGTH = 4000
@@ -42,7 +43,7 @@ class Reference:
     """A name, maybe qualified: `AGE`, `DM.AGE`, `PH.CHG`, `ADEFF.PH["Day 8"].CHG`."""
 
     parts: tuple[str, ...]
-    occasion: tuple[str, ...] = ()  # the visit in brackets, then the time point
+    occasion: tuple[str, ...] = ()  # the visit in brackets, then a time point, a side or the like
 
 
 @functools.lru_cache(maxsize=2048)
@@ -84,12 +85,46 @@ def reference_of(node: ast.expr) -> Reference:
         case ast.Subscript(value=inner, slice=key) if not reference_of(inner).occasion:
             items = key.elts if isinstance(key, ast.Tuple) else [key]
             texts = [item.value for item in items if isinstance(item, ast.Constant)]
-            if len(texts) == len(items) and len(texts) in (1, 2):
+            if len(texts) == len(items) and texts:
                 return Reference(reference_of(inner).parts, tuple(map(str, texts)))
     raise ExpressionError(
         "A dot or brackets can follow only a name.",
         'Write a reference like PH.CHG or ADEFF.PH["Day 8"], and a function like upper(X).',
     )
+
+
+def references(node: ast.AST) -> Iterator[Reference]:
+    """Yield the names in an expression, but not those of its functions."""
+    if isinstance(node, ast.Name | ast.Attribute | ast.Subscript):
+        yield reference_of(node)
+        return
+    for child in ast.iter_child_nodes(node):
+        if child is not getattr(node, "func", None):
+            yield from references(child)
+
+
+def names_in(text: str) -> set[str]:
+    """Return the first word of each name in an expression."""
+    return {reference.parts[0] for reference in references(parse(text))}
+
+
+def own_names(node: ast.AST, aggregates: Container[str]) -> set[str]:
+    """Return the names that an expression reads on its own row, and not in another table."""
+    if isinstance(node, ast.Call) and getattr(node.func, "id", "") in aggregates:
+        keys = (keyword.value for keyword in node.keywords if keyword.arg == "by")
+        asking = (r.parts[1] for r in references(node) if r.parts[0] == "this" and r.parts[1:])
+        return {*asking, *(r.parts[0] for key in keys for r in references(key))}
+    if isinstance(node, ast.Name | ast.Attribute | ast.Subscript):
+        return {reference_of(node).parts[0]}
+    children = (c for c in ast.iter_child_nodes(node) if c is not getattr(node, "func", None))
+    return {name for child in children for name in own_names(child, aggregates)}
+
+
+def conjuncts(node: ast.expr) -> list[ast.expr]:
+    """Return the parts of `A and B and ...`."""
+    if isinstance(node, ast.BoolOp) and isinstance(node.op, ast.And):
+        return [part for value in node.values for part in conjuncts(value)]
+    return [node]
 
 
 def source_of(node: ast.expr) -> str:

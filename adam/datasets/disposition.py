@@ -1,0 +1,201 @@
+"""EOSSTT, EOSDT and DCSREAS: how each subject's participation in the study ended."""
+
+import functools
+import re
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from adam.datasets.common import holds, sources_of
+from adam.derive import groups, moments
+from adam.derive.groups import Array
+from adam.engine.domain import Domain, domain_named
+from adam.engine.table import RuleTable
+from adam.expr import wording
+from adam.expr.evaluate import Evaluator, evaluate, located, select
+from adam.expr.scope import Column, Steps, Trace
+from adam.expr.values import as_kind, texts
+from adam.metadata import Step
+
+_AT = ("adsl", "disposition")
+_STATE_IT = "Say which DS records end the study in `adsl.disposition`."
+# DSSCAT and EPOCH take sponsors' own terms beside CDISC's.
+_OF_PARTICIPATION = re.compile(r"PARTICIPATION|^(END OF )?(STUDY|TRIAL)( EXIT| COMPLETION)?$|^EOS$")
+_OF_TREATMENT = re.compile(r"TREATMENT|DRUG|MEDICATION|THERAPY|DOSING|^EOT$")
+_OF_SCREENING = re.compile(r"SCREEN|RUN.?IN|LEAD.?IN")
+
+
+@dataclass(frozen=True, eq=False)
+class _Ending:
+    """The DS record that ends each subject's participation."""
+
+    ds: Domain
+    row: Array  # for each row of ADSL
+    words: str
+    columns: list[Column]  # what was looked at
+    events: Array  # the records that were looked at
+
+    def steps(self, row: int, subject: int) -> Steps:
+        records = [
+            replace(self.ds.record(other, self.columns), decisive=bool(other == self.row[row]))
+            for other in self.ds.by_subject.of(subject)
+            if self.events[other]
+        ]
+        if self.row[row] < 0:
+            return (Step("note", "No DS record ends the study.", children=tuple(records)),)
+        return tuple(records)
+
+
+def add_disposition(adsl: RuleTable) -> None:
+    for name, derive in (("EOSSTT", _status), ("EOSDT", _date), ("DCSREAS", _reason)):
+        adsl.rules.add(name, functools.partial(derive, adsl))
+
+
+def _ending(adsl: RuleTable) -> _Ending:
+    with located(adsl.run, _AT, "ADSL"):
+        return adsl.run.once("the end of participation", functools.partial(_find_ending, adsl))
+
+
+def _made(adsl: RuleTable, name: str, trace: Trace, *first: Column) -> Column:
+    ending = _ending(adsl)
+
+    def explain(row: int) -> Steps:
+        return (*(column.step(row) for column in first), *ending.steps(row, adsl.subject[row]))
+
+    return adsl.make(name, trace.values, trace.words, sources_of(*first, *ending.columns), explain)
+
+
+def _status(adsl: RuleTable) -> Column:
+    ending = _ending(adsl)
+    completed = groups.take(holds(ending.ds.column("DSDECOD"), "COMPLETED"), ending.row)
+    places = np.select([ending.row < 0, completed], [0, 1], 2)
+    method = (
+        f"From {ending.words}: COMPLETED if its DSDECOD is COMPLETED, otherwise DISCONTINUED. "
+        "ONGOING if there is none."
+    )
+    return _made(
+        adsl, "EOSSTT", Trace(texts(["ONGOING", "COMPLETED", "DISCONTINUED"], places), method)
+    )
+
+
+def _date(adsl: RuleTable) -> Column:
+    ending = _ending(adsl)
+    collected = ending.ds.column("DSSTDTC").on(ending.row)
+    trace = Trace(collected.values, "DSSTDTC", column=collected)
+    date = Evaluator(adsl, ("adsl",), "EOSDT").convert(trace, "date")
+    return _made(adsl, "EOSDT", replace(date, words=f"The date of {ending.words}."))
+
+
+def _reason(adsl: RuleTable) -> Column:
+    ending, status = _ending(adsl), adsl.own("EOSSTT")
+    left = holds(status, "DISCONTINUED")
+    reason = as_kind(ending.ds.column("DSDECOD").values, "text").take(ending.row).only_where(left)
+    reason = replace(reason, empty="missing" if (left & reason.missing).any() else "no")
+    method = f"If EOSSTT is DISCONTINUED, DSDECOD of {ending.words}."
+    return _made(adsl, "DCSREAS", Trace(reason, method), status)
+
+
+def _find_ending(adsl: RuleTable) -> _Ending:
+    ds = domain_named(adsl.run, "DS", ("adsl",))
+    term, date = (evaluate(ds, name, ("adsl",)).column for name in ("DSDECOD", "DSSTDTC"))
+    assert term and date
+    in_adsl, completed = adsl.row_of_subject[ds.subject] >= 0, holds(term, "COMPLETED")
+    if stated := adsl.run.spec.adsl.disposition:
+        test = select(ds, stated, _AT, in_adsl)
+        events = ends = test.values.true & in_adsl
+        condition, used = test.words, list(test.columns())
+    else:
+        events, ends, condition, used = _ends_of_participation(ds, in_adsl, completed)
+
+    subjects, spans = len(adsl.run.subject_ids), date.values.moments
+    last = moments.last_in_time(ds.subject, subjects, ends, spans, ~completed)
+    could_be_last = moments.could_be_last(ds.subject, subjects, ends, spans)
+    outcome = as_kind(term.values, "text").map_text(str.upper)
+    ds.warn(
+        "order-undecided",
+        groups.varies_in_group(ds.subject, subjects, outcome.key, could_be_last),
+        "The dates of these records do not settle which ends the study. A discontinuation is "
+        "taken before a completion, and then the last by DSSEQ.",
+        f"Complete the dates. {_STATE_IT}",
+        showing=[term, date],
+    )
+    chosen = groups.marked(len(ds), last)
+    is_unclear = outcome.map(lambda text: not text or "COMPLETE" in text, bool) & ~completed
+    ds.warn(
+        "disposition-unclear",
+        chosen & is_unclear,
+        "DSDECOD is not COMPLETED, so these subjects count as DISCONTINUED.",
+        "Correct it, or state EOSSTT under `adsl.variables`.",
+        showing=[term],
+    )
+    if not stated and "EPOCH" in ds.rules:
+        _report_unfinished(ds, ends & completed, chosen)
+    words = f"the subject's last DS record, by DSSTDTC, where {condition}"
+    return _Ending(ds, last[adsl.subject], words, [term, date, *used], events)
+
+
+def _ends_of_participation(
+    ds: Domain, in_adsl: Array, completed: Array
+) -> tuple[Array, Array, str, list[Column]]:
+    """Return the disposition events, those that end the study, the rule and its variables."""
+    category = evaluate(ds, "DSCAT", ("adsl",)).column
+    assert category
+    events = in_adsl & holds(category, "DISPOSITION EVENT")
+    if len(ds) and not events.any() and not holds(category, "PROTOCOL MILESTONE").all():
+        message = 'No record has DSCAT "DISPOSITION EVENT", so every subject is ONGOING.'
+        ds.warn("value-not-found", in_adsl, message, _STATE_IT, showing=[category])
+    ends, used, exceptions = events.copy(), [category], []
+    screening = np.zeros(len(ds), bool)
+    for column in (ds.own(name) for name in ("EPOCH", "DSSCAT") if name in ds.rules):
+        screening |= (found := _matches(column, _OF_SCREENING))
+        if (found := found & ends & completed).any():
+            ends &= ~found
+            used.append(column)
+            exceptions.append(f"a completion whose {_named(column, found)}")
+    if "DSSCAT" in ds.rules:
+        column = ds.own("DSSCAT")
+        if (other := _not_of_participation(ds, column, ends) & ~screening).any():
+            ends &= ~other
+            used.append(column)
+            exceptions.append(f"a record whose {_named(column, other)}")
+    condition = 'DSCAT is "DISPOSITION EVENT"'
+    condition += f", other than {wording.listed(exceptions, 'or')}" if exceptions else ""
+    return events, ends, condition, used
+
+
+def _not_of_participation(ds: Domain, subcategory: Column, events: Array) -> Array:
+    participation = events & _matches(subcategory, _OF_PARTICIPATION)
+    if participation.any():
+        return np.asarray(events & ~participation & ~subcategory.values.missing)
+    treatment = events & _matches(subcategory, _OF_TREATMENT)
+    if (events & ~treatment).any():
+        return np.asarray(treatment)
+    message = "DS has only ends of treatment, so they are taken as the ends of the study."
+    ds.warn("disposition-unclear", treatment, message, _STATE_IT, showing=[subcategory])
+    return np.zeros(len(ds), bool)
+
+
+def _report_unfinished(ds: Domain, completions: Array, chosen: Array) -> None:
+    """Warn of a last completion in an epoch that, for others, is not the end of the study."""
+    epoch = ds.own("EPOCH")
+    ids, count = groups.grouped(epoch.values.key)
+    goes_on = groups.any_in_group(ids, count, completions & ~chosen & ~epoch.values.missing)
+    later_epoch_ends = (completions & chosen & ~goes_on).any()
+    ds.warn(
+        "disposition-unclear",
+        completions & chosen & goes_on & later_epoch_ends,
+        "These subjects count as COMPLETED, though others went on after completing this epoch.",
+        _STATE_IT,
+        showing=[epoch],
+    )
+
+
+def _matches(column: Column, pattern: re.Pattern[str]) -> Array:
+    if column.values.kind != "text":
+        return np.zeros(len(column.values), bool)
+    return column.values.map(lambda text: bool(pattern.search(text.upper())), bool)
+
+
+def _named(column: Column, rows: Array) -> str:
+    values = [f'"{text}"' for text in sorted(set(column.values.data[rows]))]
+    return f"{column.about.name} is {wording.listed(values, 'or')}"

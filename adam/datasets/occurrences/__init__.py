@@ -1,0 +1,1 @@
+"""Occurrence datasets, such as ADAE, ADCM, ADMH and ADDV: a record for each source record."""

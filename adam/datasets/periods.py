@@ -1,0 +1,160 @@
+"""Treatment periods: in ADSL, and for the records of any domain."""
+
+import functools
+import itertools
+from dataclasses import replace
+
+import numpy as np
+
+from adam.datasets.common import add_treatment_number, builtin, sources_of
+from adam.datasets.recorded import recorded_start
+from adam.datasets.treatment_time import add_dosing_dates, first_dose
+from adam.derive.groups import Array
+from adam.derive.moments import Moments, place_among
+from adam.engine.domain import Domain
+from adam.engine.table import RuleTable, table_named
+from adam.expr import wording
+from adam.expr.evaluate import decide, evaluate, steps_of
+from adam.expr.scope import Column, Steps, Trace
+from adam.expr.values import Values
+from adam.spec.syntax import names_in
+from sdtm_in.messages import InputError
+
+
+def add_periods(adsl: RuleTable) -> None:
+    adsl.rules.add("TRTSEQP", functools.partial(_sequence, adsl))
+    for number, period in enumerate(adsl.run.spec.periods, 1):
+        planned, actual = f"TRT{number:02}P", f"TRT{number:02}A"
+        builtin(adsl, planned, f"treatment(({period.planned}))", ("periods", number - 1, "planned"))
+        add_treatment_number(adsl, planned)
+        adsl.rules.add(actual, functools.partial(_actual, adsl, number))
+        add_treatment_number(adsl, actual)
+        add_dosing_dates(adsl, number)
+
+
+def _sequence(adsl: RuleTable) -> Column:
+    planned = [adsl.own(f"TRT{n:02}P") for n in range(1, len(adsl.run.spec.periods) + 1)]
+    texts = functools.reduce(lambda one, other: one + "-" + other, (c.values.data for c in planned))
+    complete = ~np.any([column.values.missing for column in planned], axis=0)
+    return adsl.make(
+        "TRTSEQP",
+        Values("text", texts).only_where(complete),
+        f"{wording.listed([column.about.name for column in planned])}, joined by hyphens.",
+        sources_of(*planned),
+        lambda row: tuple(column.step(row) for column in planned),
+    )
+
+
+def _actual(adsl: RuleTable, number: int) -> Column:
+    at = ("periods", number - 1)
+    given = evaluate(adsl, f"only(EXPOSURE, TRTA, surely(APERIOD == {number}))", at, "text")
+    exposure = table_named(adsl.run, "EXPOSURE")
+    product = exposure.own("TRTA")
+    collected = [name.partition(".")[2] for name in product.sources]
+    exposure.warn(
+        "dose-without-product",
+        product.values.missing & (exposure.column("APERIOD").values.data == number),
+        f"These dosing records name no treatment in {wording.listed(collected, 'or')}, so they "
+        f"give no TRT{number:02}A.",
+        "Complete it, or say in `doses.treatment` what such a record gave.",
+    )
+    method = f"The treatment that the dosing records of period {number} gave; empty without one."
+    sentences = [method, f"That of a record: {product.about.method}", *given.glossary]
+    return adsl.make(
+        f"TRT{number:02}A", given.values, " ".join(sentences), given.sources, given.steps
+    )
+
+
+def check_periods(adsl: RuleTable) -> None:
+    """Warn of dosing that the periods do not tell apart, or do not hold."""
+    doses = first_doses(adsl)
+    together = np.zeros(len(adsl), bool)
+    for one, other in itertools.combinations((dose.values.moments for dose in doses), 2):
+        dated = ~np.isnan(one.date) & ~np.isnan(other.date)
+        together |= dated & ~one.surely_before(other) & ~one.surely_after(other)
+    adsl.warn(
+        "periods-together",
+        together,
+        "Two periods of these subjects begin together, so no date can tell in which an event or a "
+        "result falls. It goes to the later period.",
+        "Complete the dosing times. Products given side by side are no periods.",
+        at=("periods",),
+    )
+    exposure = table_named(adsl.run, "EXPOSURE")
+    exposure.warn(
+        "dose-outside-periods",
+        exposure.column("APERIOD").values.missing,
+        "These dosing records meet no period's `where`, so they count in none.",
+        "Widen a period, or leave them out with `doses.where`.",
+        at=("periods",),
+    )
+
+
+def first_doses(table: RuleTable) -> list[Trace]:
+    return [first_dose(table, number) for number in range(1, len(table.run.spec.periods) + 1)]
+
+
+def period_by_date(moments: Moments, doses: list[Trace]) -> Array:
+    return place_among(moments, [dose.values.moments for dose in doses])
+
+
+def has_stated_period(domain: Domain) -> bool:
+    """Whether the domain holds some variable by which the periods are given."""
+    names = {name for period in domain.run.spec.periods for name in names_in(period.where)}
+    return any(name in domain.data.frame for name in names - {"STUDYID", "USUBJID"})
+
+
+def add_domain_period(domain: Domain) -> None:
+    """Give a domain's records the period whose `where` they meet, or else that of their date."""
+    periods = domain.run.spec.periods
+    is_collected = "APERIOD" in domain.rules and any(
+        "APERIOD" in names_in(p.where) for p in periods
+    )
+    if periods and domain.name != "DM" and not is_collected:
+        domain.rules.add("APERIOD", functools.partial(_domain_period, domain))
+
+
+def _domain_period(domain: Domain) -> Column:
+    spec = domain.run.spec
+    # A dose defines its period, and a sample outside the periods belongs to no profile.
+    is_dated = domain.name not in (spec.doses.source, spec.pk.source if spec.pk else "PC")
+    start = recorded_start(domain, domain) if is_dated else None
+    tests: list[Trace] = []
+    number, sentences = np.full(len(domain), np.nan), []
+    if start is None or has_stated_period(domain):
+        number, tests = stated_period(domain)
+        stated = "; ".join(f"{n} where {test.words}" for n, test in enumerate(tests, 1))
+        sentences.append(f"The period of the source record: {stated}.")
+    unplaced, dated = np.isnan(number), []
+    if start is not None and unplaced.any():
+        doses = first_doses(domain)
+        number = np.where(unplaced, period_by_date(start.values.moments, doses), number)
+        dated = [start, *doses]
+        which = "For any other record, the" if tests else "The"
+        sentences.append(
+            f"{which} latest period whose first dose {start.words} is not surely before."
+        )
+
+    def explain(row: int) -> Steps:
+        return steps_of([*tests, *dated] if unplaced[row] else tests, row)
+
+    values = Values("number", number)
+    column = domain.make(
+        "APERIOD", values, " ".join(sentences), sources_of(*tests, *dated), explain
+    )
+    return replace(column, table="")
+
+
+def stated_period(table: RuleTable) -> tuple[Array, list[Trace]]:
+    """Return the period whose `where` each row meets, and those conditions."""
+    tests = [
+        decide(table, period.where, ("periods", index, "where"), deriving="APERIOD")
+        for index, period in enumerate(table.run.spec.periods)
+    ]
+    inside = np.array([test.values.true for test in tests])
+    if (twice := inside.sum(axis=0) > 1).any():
+        message, remedy = "These records fall in two periods.", "Make the periods exclusive."
+        raise InputError(
+            table.finding("period-overlap", "error", twice, message, remedy, at=("periods",))
+        )
+    return np.where(inside.any(axis=0), inside.argmax(axis=0) + 1.0, np.nan), tests

@@ -1,0 +1,138 @@
+"""The lines of a summary by visit: the analysis visits, or the collected ones."""
+
+import functools
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from adam.datasets.common import add_study_day, add_treatments, builtin, take_records
+from adam.datasets.findings.lookup import Occasions, OccasionTable
+from adam.datasets.findings.table import ParameterTable
+from adam.derive import groups
+from adam.derive.groups import Array
+from adam.derive.records import Records
+from adam.engine.domain import domain_named
+from adam.expr.evaluate import evaluate
+from adam.expr.scope import Column, Place
+
+_OF_THE_LINE = ("AVISIT", "AVISITN", "ATPT", "ATPTN", "APERIOD", "TRTP", "TRTPN", "TRTA", "TRTAN")
+
+
+class AnalysisVisits(OccasionTable):
+    """The visits at which a subject has an analysed record, for each of `series` apart."""
+
+    published = False
+
+    def __init__(self, findings: ParameterTable, series: Sequence[str]) -> None:
+        records = findings.occasions.records
+        sides = [findings.values(name).key for name in series]
+        visit = [records.subject, records.period, records.analysis_visit_number]
+        ids, count = groups.grouped(*visit, records.time_point)
+        analysed = records.analysed
+        for name in series:  # a parameter without a side goes on the line of each
+            has_side = analysed & ~findings.values(name).missing & _splits(findings, name)
+            analysed = analysed & (has_side | ~groups.any_in_group(ids, count, has_side))
+        ids, count = groups.grouped(ids, *sides)
+        # The visit's date is that of an observed record, never that of a carried one.
+        observed = ~records.is_imputed
+        for preferred in (observed, records.source_row >= 0):
+            analysed = analysed & (
+                preferred | ~groups.any_in_group(ids, count, analysed & preferred)
+            )
+        rows = records.last_of(ids, count, analysed)
+        rows = rows[rows >= 0]
+        order = [records.subject, *(findings.values(name).data for name in series), *visit[1:]]
+        rows = rows[groups.sort_order(*(key[rows] for key in (*order, records.time_point_number)))]
+
+        super().__init__(findings.run, findings.name, records.subject[rows])
+        self.noun, self.series = "The line", series
+        self._findings, self._rows, self._observed = findings, rows, observed[rows]
+        for name in (*_OF_THE_LINE, *series):
+            if name in findings.rules:
+                self.rules.add(name, functools.partial(self._of_record, name))
+        for name in ("ADT", "ADY"):
+            self.put(self._if_observed(findings.column(name)))
+
+    @functools.cached_property
+    def occasions(self) -> Occasions:
+        records = self._findings.occasions.records.take(self._rows)
+        roots = {
+            root
+            for block in self._findings.blocks
+            for root, qualifier in block.qualifiers.items()
+            if qualifier.name in self.series
+        }
+        records = replace(
+            records,
+            qualifiers={root: records.qualifiers[root] for root in roots},
+            splits={root: records.splits[root] for root in roots},
+            replicates={},
+        )
+        return Occasions(self._findings.recipe, records, records.each(False))
+
+    def from_source(self, name: str) -> Column | None:
+        column = self._findings.from_source(name)
+        return column and self._if_observed(column)
+
+    def identify(self, row: int) -> str:
+        records = self.occasions.records
+        occasion = (records.analysis_visit[row], records.time_point[row])
+        return ", ".join(filter(None, [super().identify(row), *occasion]))
+
+    def _of_record(self, name: str) -> Column:
+        return self._findings.own(name).on(self._rows)
+
+    def _if_observed(self, original: Column) -> Column:
+        column, name = original.on(self._rows), original.about.name
+        return self.make(
+            name,
+            column.values.only_where(self._observed),
+            f"{name} of the visit's latest analysed record; missing if all are imputed.",
+            column.sources,
+            lambda row: (column.step(row),),
+            label=column.about.label,
+        )
+
+
+def _splits(findings: ParameterTable, name: str) -> Array:
+    """Mark the records of the parameters whose series a variable tells apart."""
+    roots = {r for block in findings.blocks for r, q in block.qualifiers.items() if q.name == name}
+    records = findings.occasions.records
+    return np.asarray(np.any([records.splits[root] for root in roots], axis=0))
+
+
+class CollectedVisits(OccasionTable):
+    """Each subject's visits as a domain has them: every record of SV, or each visit of another."""
+
+    published = False
+
+    def __init__(self, findings: ParameterTable, source: str, at: Place) -> None:
+        domain = domain_named(findings.run, source, at)
+        taken, _ = take_records(findings.name, domain, None, at)
+        number = evaluate(domain, "VISITNUM", at, "number").values
+        dated = domain.variable("STDTC", "DTC") or "None"
+        moments = evaluate(domain, dated, at, "moment").values.moments
+        each = np.arange(len(domain)) if source == "SV" else number.data
+        rows = groups.distinct_rows(taken & ~number.missing, domain.subject, each)
+        domain.warn(
+            "no-visit",
+            taken & number.missing,
+            "These records have no VISITNUM, so they give the summary no line.",
+            "Complete it.",
+        )
+        keys = (domain.subject, number.data, moments.earliest)
+        rows = rows[groups.sort_order(*(key[rows] for key in keys))]
+        super().__init__(findings.run, findings.name, domain.subject[rows], domain, rows)
+        builtin(self, "ADT", dated, at)
+        add_study_day(self, "ADY", "ADT")
+        add_treatments(self)
+        records = Records(
+            self.subject, moments=moments.take(rows), collected_visit=number.data[rows]
+        )
+        self._occasions = Occasions(findings.recipe, records, records.each(True), True)
+        self.repeats_a_visit = groups.grouped(self.subject, number.data[rows])[1] < len(rows)
+
+    @property
+    def occasions(self) -> Occasions:
+        return self._occasions
