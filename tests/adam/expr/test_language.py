@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 import adam
 from adam.expr.aggregates import NAMES
 from adam.expr.functions import FUNCTIONS
-from adam.expr.syntax import ExpressionError, parse
+from adam.spec.syntax import ExpressionError, parse
 from adam.templates import init
 
 DM = """
