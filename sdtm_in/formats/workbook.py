@@ -23,7 +23,8 @@ def read(raw: bytes, path: Path, options: ReadOptions) -> list[SourceDataset]:
     else:
         from sdtm_in.formats.xls import read_sheets
 
-    found = (_read_sheet(sheet, path) for sheet in read_sheets(raw, path.name))
+    sheets = read_sheets(raw, path.name) if raw else []
+    found = (_read_sheet(sheet, path) for sheet in sheets)
     sources = [source for source in found if source is not None]
     if not sources:
         remedy = "Remove it, or give it a row of variable names if the dataset has no records."

@@ -19,6 +19,10 @@ from sdtm_in.formats.compression import check_expansion
 from sdtm_in.formats.worksheet import NO_VALUE, Worksheet, column_letters, shows_time
 from sdtm_in.source import damaged
 
+_DAMAGE = (
+    *(CalamineError, ElementTree.ParseError, zipfile.BadZipFile, zlib.error),
+    *(EOFError, KeyError, RuntimeError, ValueError),  # as zipfile raises them
+)
 _BUILT_IN_DATETIME = "22"  # m/d/yy h:mm
 _BYTES_PER_CELL = 40  # of a sheet that is laid out in full
 _IDLE_CELLS = 100_000  # so many cost nothing to lay out
@@ -52,13 +56,7 @@ def read_sheets(raw: bytes, file: str) -> list[Worksheet]:
             raw = _repacked(archive, changed) if changed else raw
         book = CalamineWorkbook.from_filelike(io.BytesIO(raw))
         return [_worksheet(book, name, each) for name, each in mended.items()]
-    except (
-        CalamineError,
-        ElementTree.ParseError,
-        KeyError,
-        zipfile.BadZipFile,
-        zlib.error,
-    ) as error:
+    except _DAMAGE as error:
         raise damaged(file, f"it cannot be opened as a workbook ({error})") from None
 
 

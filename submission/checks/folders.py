@@ -12,7 +12,7 @@ Kind = Literal["adam", "sdtm", "other"]
 
 _STUDY_SIGNS = ("analysis/adam", "analysis/legacy", "tabulations/sdtm", "tabulations/legacy")
 _SDTM_NAME = re.compile(r"[a-z]{2}|(ap|fa|lb|qs)\w\w?|supp\w+|rel(rec|sub|spec)|pooldef")
-_OTHER_FORMATS = (".sas7bdat", ".json", ".ndjson")
+_OTHER_FORMATS = (".sas7bdat", ".json", ".ndjson", ".dsjc")
 
 
 @dataclass(frozen=True)

@@ -3,12 +3,13 @@
 import re
 import zipfile
 from datetime import date, datetime
+from random import Random
 
 import openpyxl
 import pytest
 import xlwt
 
-from sdtm_in import read_sdtm
+from sdtm_in import read_sdtm, read_table
 from sdtm_in.formats import xls, xlsx
 from sdtm_in.messages import InputError
 
@@ -122,3 +123,18 @@ def test_a_workbook_that_expands_past_the_limit_is_refused(folder, monkeypatch):
     rewrite_sheet(write(folder / "pc.xlsx", [NAMES]), lambda xml: xml + b" " * 10**7)
     with pytest.raises(InputError, match=r"pc.xlsx: The file expands .*input-too-large"):
         read_sdtm(folder)
+
+
+def test_a_damaged_workbook_is_read_or_refused_cleanly(path):
+    original, chance, refusals = write(path, [NAMES, ["S-1", 1, "2024"]]).read_bytes(), Random(1), 0
+    for trial in range(150):
+        raw = bytearray(original)
+        for place in chance.sample(range(len(raw)), 3):
+            raw[place] = chance.randrange(256)
+        path.write_bytes(raw if trial else b"")
+        try:
+            read_table(path)
+        except InputError as error:
+            assert error.findings[0].file.startswith(path.name)
+            refusals += 1
+    assert refusals > 10
