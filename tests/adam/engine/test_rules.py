@@ -219,4 +219,5 @@ def test_a_record_can_be_qualified_both_by_itself_and_by_its_group(make, refused
     study = make("occurrences: {ADAE: {}}", AE=ae, SUPPAE=supp % ("AESEQ", 1))
     assert cells(study["ADAE"], "AEXFL") == ["Y", "Y"]
     assert study.datasets["ADAE"].variables["AEXFL"].sources == ("SUPPAE.AEXFL",)
-    assert "input-repeated-key" in refused(AE=ae, SUPPAE=supp % ("AEGRPID", "G"))
+    twice = supp % ("AEGRPID", "G")
+    assert "input-repeated-key" in refused("occurrences: {ADAE: {}}", AE=ae, SUPPAE=twice)
