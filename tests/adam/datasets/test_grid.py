@@ -1,0 +1,109 @@
+"""LOCF and worst cases on the grid of expected visits. Day 1 is 2020-03-20; worked out by hand."""
+
+import datetime as dt
+
+import pytest
+
+BY_VISIT = "windows: [{visit: W2, where: VISITNUM == 3}, {visit: W8, where: VISITNUM == 4}]"
+CROSSOVER = """
+periods: [{where: 'VISITNUM in (2, 3)', planned: '"A"'}, {where: 'VISITNUM in (4, 5, 6)', planned: '"B"'}]
+"""  # noqa: E501
+DOSES = "USUBJID|EXTRT|VISITNUM|EXSTDTC\n1|A|2|2020-03-20\n1|B|4|2020-04-09\n2|A|2|2020-03-20"
+
+
+def scores(*records):
+    """Make QS from (subject, visit number, study day, result, and perhaps a time point)."""
+    lines = ["USUBJID|QSTESTCD|VISITNUM|QSDTC|QSSTRESN|QSTPT"]
+    for subject, visit, day, value, *point in records:
+        date = dt.date(2020, 3, 20) + dt.timedelta(day - (day > 0))
+        lines.append(f"{subject}|X|{visit}|{date}|{value}|{''.join(point)}")
+    return "\n".join(lines)
+
+
+def carried(study):
+    return study["ADQSLCF"].query("DTYPE == 'LOCF'")
+
+
+def test_a_result_is_never_carried_backwards(make, cells):
+    qs = scores((1, 3, 15, 1), (1, 4, 57, 2), (2, 99, 32, 7), (3, 3, 15, 4), (3, 5, 90, 5))
+    study = make(f"findings: {{ADQS: {{{BY_VISIT}, locf: {{}}}}}}", QS=qs)
+    assert cells(carried(study), "USUBJID", "AVISIT", "AVAL") == [("2", "W8", 7), ("3", "W8", 4)]
+    (finding,) = study.findings
+    assert (finding.code, finding.count) == ("not-carried", 1) and "USUBJID 3" in finding.records[0]
+
+
+def test_the_last_by_date_is_carried_whatever_its_sequence_number(make, cells):
+    qs = scores((1, 9, 12, 1), (1, 9, 5, 2))
+    study = make("findings: {ADQS: {windows: [{visit: End, from: 30}], locf: {}}}", QS=qs)
+    assert cells(carried(study), "AVAL", "ADY") == [(1, 12)]
+
+
+def test_a_time_point_that_nobody_has_at_a_visit_is_not_missing_there(make, cells):
+    qs = scores(
+        (1, 3, 15, 1, "AM"), (1, 3, 15, 2, "PM"), (1, 4, 57, 3, "AM"),
+        (2, 3, 15, 4, "AM"), (2, 3, 15, 5, "PM"),
+    )  # fmt: skip
+    study = make(f"findings: {{ADQS: {{{BY_VISIT}, locf: {{}}}}}}", QS=qs)
+    assert cells(carried(study), "USUBJID", "ATPT", "AVAL") == [("2", "AM", 4)]
+
+
+@pytest.mark.parametrize("end", ["where: VISITNUM == 6", "from: 30"])
+def test_only_a_periods_own_result_reaches_its_visit_though_nobody_has_it(make, cells, end):
+    spec = f"{CROSSOVER}findings: {{ADQS: {{windows: [{{visit: End, {end}}}], locf: {{}}}}}}"
+    study = make(spec, EX=DOSES, QS=scores((1, 3, 8, 1)))
+    assert carried(study).empty
+    study = make(spec, EX=DOSES, QS=scores((1, 3, 8, 1), (1, 5, 25, 2)))
+    assert cells(carried(study), "APERIOD", "TRTA", "AVAL") == [(2, "B", 2)]
+
+
+def test_a_visit_that_each_period_has_is_filled_in_each(make, cells):
+    windows = "windows: [{visit: End, where: 'VISITNUM in (3, 6)'}]"
+    spec = f"{CROSSOVER}findings: {{ADQS: {{{windows}, locf: {{}}}}}}"
+    study = make(spec, EX=DOSES, QS=scores((1, 2.1, 3, 1), (1, 5, 25, 2), (2, 3, 8, 3)))
+    assert cells(carried(study), "USUBJID", "APERIOD", "AVAL") == [("1", 1, 1), ("1", 2, 2)]
+
+
+def test_a_worst_case_of_a_flag_by_visit_is_carried(make, cells):
+    spec = f"""
+        findings:
+          ADQS:
+            {BY_VISIT}
+            locf: {{}}
+            parameters:
+              X: {{}}
+              GOOD:
+                label: Good
+                flag: X < 5
+                per: visit
+                worst_case: {{when: USUBJID == "1", value: N, visit: W2}}
+    """
+    frame = make(spec, QS=scores((1, 3, 15, 1), (2, 3, 15, 1)))["ADQSLCF"]
+    assert cells(frame.query("PARAMCD == 'GOOD' and AVISIT == 'W8'"), "AVALC", "ANL01FL") == [
+        ("N", "Y"),
+        ("Y", "Y"),
+    ]
+
+
+def test_a_flag_by_visit_follows_a_worst_case_that_only_the_locf_dataset_has(make, cells):
+    spec = f"""
+        findings:
+          ADQS:
+            {BY_VISIT}
+            locf: {{visits: [W2]}}
+            parameters:
+              X: {{worst_case: {{when: AGE > 1, value: 9, visit: W2, locf_only: true}}}}
+              GOOD: {{label: Good, flag: X < 5, per: visit}}
+    """
+    study = make(spec, QS=scores((1, 3, 15, 1)))
+    chosen = "PARAMCD == 'GOOD' and ANL01FL == 'Y'"
+    assert cells(study["ADQS"].query(chosen), "AVALC", "DTYPE") == [("Y", "")]
+    assert cells(study["ADQSLCF"].query(chosen), "AVALC", "DTYPE") == [("N", "WC")]
+
+
+def test_a_period_takes_a_screening_baseline_only_for_want_of_its_own(make, cells):
+    spec = f"{CROSSOVER}findings: {{ADQS: {{baseline: {{by: [APERIOD]}}}}}}"
+    qs = scores(
+        (1, 1, -9, 1), (1, 2, 1, 2), (1, 3, 8, 5), (1, 5, 25, 6), (2, 1, -9, 3), (2, 3, 8, 7)
+    )
+    frame = make(spec, EX=DOSES, QS=qs)["ADQS"].query("ADY > 1")
+    assert cells(frame, "AVAL", "BASE") == [(5, 2), (6, None), (7, 3)]

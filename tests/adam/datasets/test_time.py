@@ -1,0 +1,153 @@
+"""Moments of unlike precision in doses, disposition, emergence and periods. Worked out by hand."""
+
+import pytest
+
+EX = "USUBJID|EXTRT|EXDOSFRQ|EXSTDTC|EXENDTC\n"
+AE = "USUBJID|AETERM|AEDECOD|AESTDTC|AEENDTC\n"
+CROSSOVER = """
+periods: [{where: VISITNUM == 2, planned: '"A"'}, {where: VISITNUM == 4, planned: '"B"'}]
+"""
+
+
+def codes(study):
+    return sorted({finding.code for finding in study.findings})
+
+
+@pytest.mark.parametrize(
+    ("left", "right", "before", "equal"),
+    [
+        ("2020-03-20T08:00", "2020-03-20", False, True),
+        ("2020-03-20T08:00", "2020-03-20T08:00:30", False, True),
+        ("2020-03-20T07", "2020-03-20T08:30", True, False),
+        ("2020-03-19T23:59", "2020-03-20", True, False),
+        ("2020-03", "2020-03-20", None, None),
+        ("2020-03", "2020-03-01", False, None),
+        ("2020-02", "2020-03", True, False),
+        ("", "2020-03", None, None),
+    ],
+)
+def test_moments_compare_at_the_precision_that_both_have(make, cells, left, right, before, equal):
+    study = make(AE=f"{AE}1|x|x|{left}|{right}")
+    outcomes = [
+        study.evaluate("AE", f"AESTDTC {sign} AEENDTC").to_frame("x") for sign in ("<", "==")
+    ]
+    assert [cells(outcome, "x")[0] for outcome in outcomes] == [before, equal]
+
+
+def test_the_earliest_of_dates_that_overlap_is_known_only_in_part(make, cells):
+    study = make(AE=f"{AE}1|x|x|2020-03|\n1|x|x|2020-03-10|\n2|x|x|2020-03|\n2|x|x|2020-03-01|")
+
+    def value(text):
+        return cells(study.evaluate("ADSL", text).to_frame("x"), "x")
+
+    assert value("date(min(AE, AESTDTC))") == [None, "2020-03-01"]
+    assert value('min(AE, AESTDTC) <= "2020-03-10"') == [True, True]
+    assert value('max(AE, AESTDTC) + 30 > "2020-04-05"') == [True, None]
+
+
+@pytest.mark.parametrize(
+    ("record", "doses", "first_day", "warned"),
+    [
+        ("BID|2020-03-01T09:00|2020-03-03T18:00", 6, 2, False),
+        ("QID|2020-03-01T08:00|2020-03-01T17:00", 4, 4, False),
+        ("BID|2020-03-01T08:00|2020-03-01T08:00", 1, 1, False),
+        ("BID|2020-03-01T20:00|2020-03-03T08:00", 4, 1, False),
+        ("TID|2020-03-01T14:00|2020-03-02T20:00", 6, 3, True),
+        ("Q12H|2020-03-01T20:00|2020-03-03T08:00", 4, 1, False),
+    ],
+)
+def test_doses_of_so_many_a_day(make, cells, record, doses, first_day, warned):
+    spec = """
+        adsl:
+          variables:
+            ALL: {label: x, value: count(DOSES)}
+            FIRST: {label: x, value: 'count(DOSES, ADT == TRTSDT)'}
+    """
+    study = make(spec, EX=f"{EX}1|A|{record}")
+    assert cells(study["ADSL"], "ALL", "FIRST") == [(doses, first_day)]
+    assert codes(study) == (["dose-part-day"] if warned else [])
+
+
+def test_the_first_dose_has_its_time_whenever_one_is_recorded(make, cells):
+    ex = f"{EX}1|A|ONCE|2020-03-20T08:00|\n2|A|ONCE|2020-03-20|"
+    ae = f"{AE}1|x|x|2020-03-20T07:00|\n2|x|x|2020-03-20T07:00|"
+    study = make(
+        "occurrences: {ADAE: {}, ADBYDAY: {from: AE, emergent: {since: TRTSDT}}}", EX=ex, AE=ae
+    )
+    assert cells(study["ADSL"], "TRTSDTM") == ["2020-03-20T08:00:00", None]
+    assert cells(study["ADAE"], "TRTEMFL") == ["", "Y"]
+    assert cells(study["ADBYDAY"], "TRTEMFL") == ["Y", "Y"]
+    assert "TRTSDTM" not in make()["ADSL"]
+
+
+def test_a_stated_first_dose_is_followed(make, cells):
+    spec = """
+        adsl: {variables: {TRTSDT: '"2020-03-25"'}}
+        occurrences: {ADAE: {}}
+    """
+    study = make(spec, EX=f"{EX}1|A|ONCE|2020-03-20T08:00|", AE=f"{AE}1|x|x|2020-03-22|")
+    assert cells(study["ADAE"], "TRTEMFL") == [""] and "TRTSDTM" not in study["ADSL"]
+
+
+def test_open_dosing_ends_by_the_next_record_or_not_at_all(make, cells):
+    ex = f"{EX}1|A|QD|2020-03-01|\n1|A|QD|2020-03-10|2020-03-12\n2|A|QD|2020-03-01|"
+    study = make(EX=ex)
+    assert cells(study["ADSL"], "TRTEDT", "TRTDURD") == [("2020-03-12", 12), (None, None)]
+    (finding,) = study.findings
+    assert finding.code == "dose-open-end" and "USUBJID 2" in finding.records[0]
+
+
+def test_a_dose_that_was_not_given_is_no_exposure(make, cells):
+    ex = "USUBJID|EXTRT|EXOCCUR|EXSTDTC\n1|A|N|2020-03-01\n1|A|Y|2020-03-02"
+    assert cells(make(EX=ex)["ADSL"], "TRTSDT") == ["2020-03-02"]
+
+
+def test_an_undated_dose_of_a_later_period_leaves_the_first_dose_known(make, cells):
+    ex = "USUBJID|EXTRT|VISITNUM|EXSTDTC\n1|A|2|2020-03-01\n1|B|4|"
+    ae = f"{AE}1|x|x|2020-02-20|\n1|x|x|2020-03-05|"
+    study = make(f"{CROSSOVER}occurrences: {{ADAE: {{}}}}", EX=ex, AE=ae)
+    assert cells(study["ADSL"], "TRTSDT", "TR02SDT") == [("2020-03-01", None)]
+    assert cells(study["ADAE"], "TRTEMFL", "APERIOD") == [("", None), ("Y", 2)]
+
+
+def test_an_event_that_ended_before_a_period_is_not_in_it(make, cells):
+    ex = "USUBJID|EXTRT|VISITNUM|EXSTDTC\n1|A|2|2020-03-01\n1|B|4|2020-03-15"
+    ae = f"{AE}1|x|x|2020-03|2020-03-10\n1|x|x|2020-03|\n1|x|x||"
+    study = make(f"{CROSSOVER}occurrences: {{ADAE: {{}}}}", EX=ex, AE=ae)
+    assert cells(study["ADAE"], "APERIOD", "TRTA") == [(1, "A"), (2, "B"), (2, "B")]
+
+
+def test_the_first_occurrence_goes_by_what_is_known_of_the_start(make, cells):
+    starts = ("2020-04-02T10:00", "2020-04-02T09:00", "2020-03")
+    frame = make("occurrences: {ADAE: {}}", AE=AE + "\n".join(
+        f"1|x|{term}|{start}|" for term, start in zip("aab", starts, strict=True)
+    ))["ADAE"]  # fmt: skip
+    assert cells(frame, "AOCCFL", "AOCCPFL") == [("", ""), ("", "Y"), ("Y", "Y")]
+
+
+def test_the_records_that_end_the_study_can_be_stated(make, cells):
+    ds = """
+        USUBJID | DSDECOD   | DSCAT             | DSSCAT          | DSSTDTC
+        1       | COMPLETED | DISPOSITION EVENT | STUDY TREATMENT | 2020-04-01
+        2       | DEATH     | DISPOSITION EVENT | END OF STUDY    | 2020-04-01
+    """
+    assert cells(make(DS=ds)["ADSL"], "EOSSTT") == ["ONGOING", "DISCONTINUED"]
+    stated = make('adsl: {disposition: DSCAT == "DISPOSITION EVENT"}', DS=ds)
+    assert cells(stated["ADSL"], "EOSSTT") == ["COMPLETED", "DISCONTINUED"]
+
+
+def test_a_discontinuation_wins_where_the_order_is_open(make, cells):
+    ds = """
+        USUBJID | DSDECOD           | DSCAT             | DSSTDTC
+        1       | LOST TO FOLLOW-UP | DISPOSITION EVENT | 2020-04
+        1       | COMPLETED         | DISPOSITION EVENT | 2020-04-10
+    """
+    study = make(DS=ds)
+    assert cells(study["ADSL"], "EOSSTT", "EOSDT") == [("DISCONTINUED", None)]
+    assert "order-undecided" in codes(study)
+
+
+@pytest.mark.parametrize(("year", "warned"), [("2202", True), ("1020", True), ("1975", False)])
+def test_a_year_that_cannot_belong_to_the_study_is_named(make, year, warned):
+    study = make("occurrences: {ADCM: {}}", CM=f"USUBJID|CMTRT|CMSTDTC\n1|x|{year}-03-01")
+    assert codes(study) == (["implausible-year"] if warned else [])
