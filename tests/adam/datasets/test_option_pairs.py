@@ -68,7 +68,7 @@ def merged(one, other):
 
 
 def results(chosen):
-    """Subject 2 leaves after visit 3, subject 3 lacks visit 4, and subject 4 has a baseline only."""
+    """Subject 2 leaves after visit 3, subject 3 lacks visit 4, and 4 has only a baseline."""
     visits = {"1": DAYS, "2": (1, 2, 3), "3": (1, 2, 3, 5, 6, 7), "4": (1,)}
     sides = ["LEFT", "RIGHT"] if "two eyes" in chosen else ["LEFT"]
     points = ["AM", "PM"] if "time points" in chosen else [""]

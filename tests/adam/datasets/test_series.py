@@ -106,9 +106,9 @@ def test_a_summary_can_follow_the_collected_visits(make, cells):
 
 
 LAB = """
-    USUBJID | LBTESTCD | LBSTRESN | LBSTRESC | LBSTRESU | LBSTNRHI | LBNRIND  | VISITNUM | LBDTC
-    1       | X        | 5.24     | 5.24     | mmol/L   | 5        | NORMAL   | 1        | 2020-03-20
-    1       | X        | 7        | 7        | mmol/L   |          | ABNORMAL | 2        | 2020-03-27
+USUBJID | LBTESTCD | LBSTRESN | LBSTRESC | LBSTRESU | LBSTNRHI | LBNRIND  | VISITNUM | LBDTC
+1       | X        | 5.24     | 5.24     | mmol/L   | 5        | NORMAL   | 1        | 2020-03-20
+1       | X        | 7        | 7        | mmol/L   |          | ABNORMAL | 2        | 2020-03-27
 """
 
 
