@@ -124,11 +124,13 @@ def find_baselines(records: Records, wanted: Records) -> Array:
 
     def among(baselines: Array, by_time_point: bool) -> Array:
         rows = np.flatnonzero(baselines)
+        if not len(rows):
+            return wanted.each(-1)
         asked, offered = (
             [side.series, side.baseline_period, side.time_point if by_time_point else side.each(0)]
             for side in (wanted, records)
         )
-        return groups.take(rows, groups.match(asked, [key[rows] for key in offered]))
+        return groups.take(rows, groups.match(asked, [groups.take(key, rows) for key in offered]))
 
     own = among(records.is_time_point_baseline, by_time_point=True)
     return np.where(own >= 0, own, among(records.is_series_baseline, by_time_point=False))

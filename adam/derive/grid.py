@@ -79,16 +79,15 @@ def expected_cells(
 def find_empty(cells: Cells, records: Records) -> Array:
     """Mark the cells without an analysed record. One without a time point fills its whole visit."""
     rows = np.flatnonzero(records.analysed & (records.analysis_window == cells.visit.index))
-    held, wanted = records.take(rows), cells.records
-
-    def is_held(time_point: Array, held_time_point: Array) -> Array:
-        asked, offered = (
-            [side.series, side.period if cells.recurs else side.each(0)] for side in (wanted, held)
-        )
-        return groups.match([*asked, time_point], [*offered, held_time_point]) >= 0
-
-    filled = is_held(wanted.time_point, held.time_point) | is_held(wanted.each(""), held.time_point)
-    return np.asarray(~filled)
+    wanted = cells.records
+    asked, held = (
+        [side.series, side.period if cells.recurs else side.each(0)] for side in (wanted, records)
+    )
+    held = [groups.take(key, rows) for key in (*held, records.time_point)]
+    own, whole_visit = (
+        groups.match([*asked, at], held) for at in (wanted.time_point, wanted.each(""))
+    )
+    return np.asarray((own < 0) & (whole_visit < 0))
 
 
 def _time_points(

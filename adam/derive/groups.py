@@ -1,7 +1,7 @@
 """Grouping, ordering and joining on plain arrays. A row number of -1 means "no row"."""
 
 import functools
-from collections.abc import Sequence
+from collections.abc import Callable, Hashable, Sequence
 from typing import Any
 
 import numpy as np
@@ -9,23 +9,37 @@ import pandas as pd
 from numpy.typing import NDArray
 
 Array = NDArray[Any]
+_GAPS = {"O": "", "f": np.nan, "b": False}
 
 
 def take(data: Array, rows: Array) -> Array:
     """Return `data[rows]`, with a missing value where there is no row."""
+    return taking(rows)(data)
+
+
+def taking(rows: Array) -> Callable[[Array], Array]:
+    """Return a function that does as `take`, to apply to many columns."""
     absent = rows < 0
-    if not absent.any():
-        return (
-            data[rows] if may_vary(data) or not len(data) else np.broadcast_to(data[:1], len(rows))
-        )
-    gap = {"O": "", "f": np.nan, "b": False}.get(data.dtype.kind, -1)
-    taken = data[rows] if len(data) else np.empty(len(rows), data.dtype)
-    taken[absent] = gap
+    some_absent = absent.any()
+
+    def taken(data: Array) -> Array:
+        if not some_absent:
+            is_constant = len(data) and not may_vary(data)
+            return filled(len(rows), data.item(0)) if is_constant else data[rows]
+        result = data[rows] if len(data) else np.empty(len(rows), data.dtype)
+        result[absent] = _GAPS.get(data.dtype.kind, -1)
+        return result
+
     return taken
 
 
-def filled(size: int, value: object) -> Array:
+def filled(size: int, value: Hashable) -> Array:
     """Return a read-only array of one value, which takes no memory."""
+    return _filled(size, np.nan if value != value else value)  # one NaN, so that it is found again
+
+
+@functools.lru_cache(maxsize=1024, typed=True)
+def _filled(size: int, value: Hashable) -> Array:
     one = np.empty((), type(value) if isinstance(value, bool | int | float) else object)
     one[()] = value
     return np.broadcast_to(one, size)
@@ -42,7 +56,7 @@ def concat(parts: Sequence[Array]) -> Array:
     if len(parts) == 1:
         return parts[0]
     if not any(map(may_vary, parts)) and len({repr(part.item(0)) for part in parts}) == 1:
-        return np.broadcast_to(parts[0][:1], sum(map(len, parts)))
+        return filled(sum(map(len, parts)), parts[0].item(0))
     return np.concatenate(parts)
 
 
@@ -66,14 +80,24 @@ def group_ids(*keys: Array) -> Array:
     """Number the distinct combinations of `keys` from 0; missing is a value like any other."""
     ids = np.zeros(len(keys[0]), np.int64)
     combinations = 1
-    for key in filter(may_vary, keys):
-        codes, distinct = pd.factorize(key, use_na_sentinel=False)
-        if combinations * len(distinct) >= 2**62:
+    for key in filter(may_vary, keys if len(ids) else ()):
+        codes, count = _codes(key)
+        if combinations * count >= 2**62:
             ids, seen = pd.factorize(ids)
             combinations = len(seen)
-        ids = ids * len(distinct) + codes
-        combinations *= max(len(distinct), 1)
-    return pd.factorize(ids)[0]
+        ids = ids * count + codes
+        combinations *= count
+    return pd.factorize(ids)[0] if combinations > 1 else ids
+
+
+def _codes(key: Array) -> tuple[Array, int]:
+    """Number a key's values from 0, and return how many numbers that may take."""
+    if key.dtype.kind in "bi":
+        lowest, highest = int(key.min()), int(key.max())
+        if highest - lowest < 2**31:
+            return key.astype(np.int64) - lowest, highest - lowest + 1
+    codes, distinct = pd.factorize(key)
+    return codes + 1, len(distinct) + 1
 
 
 def group_count(ids: Array) -> int:
@@ -82,7 +106,7 @@ def group_count(ids: Array) -> int:
 
 def joint_ids(left: list[Array], right: list[Array]) -> tuple[Array, Array]:
     """Number the key combinations of two tables alike."""
-    ids = group_ids(*(np.concatenate(pair) for pair in zip(left, right, strict=True)))
+    ids = group_ids(*(concat(pair) for pair in zip(left, right, strict=True)))
     return ids[: len(left[0])], ids[len(left[0]) :]
 
 

@@ -23,13 +23,11 @@ def pair(
     An offered record that lacks one of `same_if_given`, as a weight lacks a time point, goes with
     any. The series' qualifiers count in that way too, where they split the offered parameter.
     """
-    rows = np.flatnonzero(eligible)
-    offered = offered.take(rows)
     splitting = [name for name, splits in offered.splits.items() if splits.any()]
     loose = [*same_if_given, *map(qualifier, splitting)]
     blanks = [groups.is_blank(key(offered)) for key in loose]
     patterns = groups.group_ids(offered.each(0), *blanks)
-    examples = groups.distinct_rows(offered.each(True), patterns)
+    examples = groups.distinct_rows(eligible, patterns)
 
     found = np.full(len(wanted), -1)
     for example in sorted(examples, key=lambda row: sum(blank[row] for blank in blanks)):
@@ -37,12 +35,12 @@ def pair(
         asked, held = groups.joint_ids(
             *([side.subject, *(key(side) for key in (*same, *given))] for side in (wanted, offered))
         )
-        fitting = patterns == patterns[example]
+        fitting = eligible & (patterns == patterns[example])
         last = offered.last_of(held, len(asked) + len(held), fitting, offered.analysed)
         found = np.where(found < 0, last[asked], found)
     for name in set(offered.qualifiers) - set(splitting):
         found[_belongs_to_another(wanted.key_value(name), offered.qualifiers[name], found)] = -1
-    return groups.take(rows, found)
+    return found
 
 
 def _belongs_to_another(asked: Array, held: Array, found: Array) -> Array:

@@ -1,7 +1,7 @@
 """The records of a findings dataset, and the key of the series that they form."""
 
 import functools
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
@@ -14,6 +14,9 @@ from adam.spec.findings import BASELINE_VISIT
 
 UNIT = "LAT"  # the qualifier that names an eye, an arm or a patch
 AVERAGE, LOCF, WORST_CASE = "AVERAGE", "LOCF", "WC"  # values of DTYPE
+
+
+_HOLDERS = (np.ndarray, dict, Moments)
 
 
 def _unless_given(value: object) -> Any:
@@ -79,17 +82,16 @@ class Records:
     analysed: Array = _unless_given(False)
 
     def __post_init__(self) -> None:
-        for name in _COLUMNS:
-            given = getattr(self, name)
+        for name, given in list(vars(self).items()):
             if given is None:
                 object.__setattr__(self, name, Moments.none(len(self)))
-            elif not isinstance(given, np.ndarray | dict | Moments):
+            elif not isinstance(given, _HOLDERS):
                 object.__setattr__(self, name, self.each(given))
 
     def __len__(self) -> int:
         return len(self.subject)
 
-    def each(self, value: object) -> Array:
+    def each(self, value: Hashable) -> Array:
         """Return a column that has `value` on every record."""
         return groups.filled(len(self), value)
 
@@ -156,17 +158,21 @@ class Records:
         return moments.first_in_time(ids, count, eligible, self.moments, *ties)
 
     def take(self, rows: Array) -> "Records":
-        def taken(column: Any) -> Any:
-            if isinstance(column, dict):
-                return {name: groups.take(part, rows) for name, part in column.items()}
-            return column.take(rows) if isinstance(column, Moments) else groups.take(column, rows)
-
-        return Records(**{name: taken(getattr(self, name)) for name in _COLUMNS})
+        return self._taken(rows, _COLUMNS)
 
     def on_occasions_of(self, rows: Array) -> "Records":
         """Start new records, without a result, in the series and on the occasions of `rows`."""
-        taken = self.take(rows)
-        return Records(**{name: getattr(taken, name) for name in _BEFORE_THE_RESULT})
+        return self._taken(rows, _BEFORE_THE_RESULT)
+
+    def _taken(self, rows: Array, names: Sequence[str]) -> "Records":
+        take = groups.taking(rows)
+
+        def taken(column: Any) -> Any:
+            if isinstance(column, dict):
+                return {name: take(part) for name, part in column.items()}
+            return column.take(rows) if isinstance(column, Moments) else take(column)
+
+        return Records(**{name: taken(getattr(self, name)) for name in names})
 
 
 _COLUMNS = tuple(column.name for column in fields(Records))
