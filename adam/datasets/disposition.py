@@ -20,8 +20,11 @@ from adam.metadata import Step
 _AT = ("adsl", "disposition")
 _STATE_IT = "Say which DS records end the study in `adsl.disposition`."
 # DSSCAT and EPOCH take sponsors' own terms beside CDISC's.
-_OF_PARTICIPATION = re.compile(r"PARTICIPATION|^(END OF )?(STUDY|TRIAL)( EXIT| COMPLETION)?$|^EOS$")
 _OF_TREATMENT = re.compile(r"TREATMENT|DRUG|MEDICATION|THERAPY|DOSING|^EOT$")
+_OF_THE_STUDY = re.compile(
+    r"PARTICIPATION|FOLLOW|POST|END OF (STUDY|TRIAL)$|(STUDY|TRIAL) (AND|OR) "
+)
+_OF_AN_EPOCH = re.compile(r"PERIOD|PHASE|EPOCH")
 _OF_SCREENING = re.compile(r"SCREEN|RUN.?IN|LEAD.?IN")
 
 
@@ -90,7 +93,7 @@ def _reason(adsl: RuleTable) -> Column:
     ending, status = _ending(adsl), adsl.own("EOSSTT")
     left = holds(status, "DISCONTINUED")
     reason = as_kind(ending.ds.column("DSDECOD").values, "text").take(ending.row).only_where(left)
-    reason = replace(reason, empty="missing" if (left & reason.missing).any() else "no")
+    reason = replace(reason, empty="no").with_empty("missing", left & reason.missing)
     method = f"If EOSSTT is DISCONTINUED, DSDECOD of {ending.words}."
     return _made(adsl, "DCSREAS", Trace(reason, method), status)
 
@@ -108,14 +111,15 @@ def _find_ending(adsl: RuleTable) -> _Ending:
         events, ends, condition, used = _ends_of_participation(ds, in_adsl, completed)
 
     subjects, spans = len(adsl.run.subject_ids), date.values.moments
-    last = moments.last_in_time(ds.subject, subjects, ends, spans, ~completed)
+    last = moments.last_in_time(ds.subject, subjects, ends, spans, ~completed & (not stated))
+    tie = "" if stated else "a discontinuation before a completion, and then "
     could_be_last = moments.could_be_last(ds.subject, subjects, ends, spans)
     outcome = as_kind(term.values, "text").map_text(str.upper)
     ds.warn(
         "order-undecided",
         groups.varies_in_group(ds.subject, subjects, outcome.key, could_be_last),
-        "The dates of these records do not settle which ends the study. A discontinuation is "
-        "taken before a completion, and then the last by DSSEQ.",
+        f"The dates of these records do not settle which ends the study. Taken is {tie}the last "
+        "by DSSEQ.",
         f"Complete the dates. {_STATE_IT}",
         showing=[term, date],
     )
@@ -126,6 +130,13 @@ def _find_ending(adsl: RuleTable) -> _Ending:
         chosen & is_unclear,
         "DSDECOD is not COMPLETED, so these subjects count as DISCONTINUED.",
         "Correct it, or state EOSSTT under `adsl.variables`.",
+        showing=[term],
+    )
+    ds.warn(
+        "disposition-unclear",
+        events & ~completed & (last[ds.subject] < 0),
+        "These subjects stopped treatment, but no record ends their study, so they are ONGOING.",
+        f"Add that record. {_STATE_IT}",
         showing=[term],
     )
     if not stated and "EPOCH" in ds.rules:
@@ -154,7 +165,7 @@ def _ends_of_participation(
             exceptions.append(f"a completion whose {_named(column, found)}")
     if "DSSCAT" in ds.rules:
         column = ds.own("DSSCAT")
-        if (other := _not_of_participation(ds, column, ends) & ~screening).any():
+        if (other := _ends_of_treatment(ds, column, ends & ~screening, completed)).any():
             ends &= ~other
             used.append(column)
             exceptions.append(f"a record whose {_named(column, other)}")
@@ -163,16 +174,23 @@ def _ends_of_participation(
     return events, ends, condition, used
 
 
-def _not_of_participation(ds: Domain, subcategory: Column, events: Array) -> Array:
-    participation = events & _matches(subcategory, _OF_PARTICIPATION)
-    if participation.any():
-        return np.asarray(events & ~participation & ~subcategory.values.missing)
-    treatment = events & _matches(subcategory, _OF_TREATMENT)
-    if (events & ~treatment).any():
-        return np.asarray(treatment)
-    message = "DS has only ends of treatment, so they are taken as the ends of the study."
-    ds.warn("disposition-unclear", treatment, message, _STATE_IT, showing=[subcategory])
-    return np.zeros(len(ds), bool)
+def _ends_of_treatment(ds: Domain, subcategory: Column, events: Array, completed: Array) -> Array:
+    """Mark the events that DSSCAT tells from the end of the study."""
+    dosing = domain_named(ds.run, ds.run.spec.doses.source, ("doses", "from"))
+    given = dosing.variable("TRT")
+    products = {*ds.run.treatment_names, *(dosing.own(given).values.held if given else ())}
+    named = _matches(subcategory, _OF_TREATMENT) & ~_matches(subcategory, _OF_THE_STUDY)
+    treatment = events & (named | holds(subcategory, *(name.upper() for name in products)))
+    # Who was never dosed has no end of treatment, and so shows nothing about the others.
+    if not (events & ~treatment & np.isin(ds.subject, dosing.subject)).any():
+        message = "DS has only ends of treatment, so they are taken as the ends of the study."
+        ds.warn("disposition-unclear", treatment, message, _STATE_IT, showing=[subcategory])
+        return np.zeros(len(ds), bool)
+    # Leaving during a phase of the study, or dying, ends it unless another record does.
+    leaves = (_matches(subcategory, _OF_AN_EPOCH) & ~completed) | holds(
+        ds.column("DSDECOD"), "DEATH"
+    )
+    return np.asarray(treatment & ~(leaves & ~np.isin(ds.subject, ds.subject[events & ~treatment])))
 
 
 def _report_unfinished(ds: Domain, completions: Array, chosen: Array) -> None:

@@ -5,6 +5,7 @@ import numpy as np
 from adam.datasets.exposure import DosingTable, Exposure, exposure_of
 from adam.derive import doses, groups
 from adam.derive.doses import Intervals
+from adam.derive.groups import Array
 from adam.derive.moments import DAY, HOUR, to_days
 from adam.engine.run import Run
 from adam.engine.table import RuleTable
@@ -18,28 +19,39 @@ def dose_table(run: Run) -> RuleTable:
     intervals = _intervals(exposure)
     _check(exposure, intervals)
     expanded = doses.derive_doses(intervals)
-    order = groups.sort_order(exposure.subject[expanded.record], expanded.seconds)
+    undated = np.isnan(expanded.seconds)
+    earliest = exposure.own("ASTDTM").values.moments.earliest[expanded.record]
+    order = groups.sort_order(
+        exposure.subject[expanded.record], np.where(undated, earliest, expanded.seconds), undated
+    )
     record, seconds, hours = expanded.record[order], expanded.seconds[order], expanded.hours[order]
 
     table = DosingTable(run, "DOSES", exposure.subject[record], exposure, record)
     table.noun = "dose"
     expansion = run.choose("ADSL", "Doses", _expansion(exposure, intervals))
     table.glossary = f"{expansion} {exposure.glossary}".strip()
-    first = groups.first_in_group(table.subject, len(run.subject_ids), ~np.isnan(seconds))
-    first_day = groups.take(to_days(seconds), first)[table.subject]
     timed = ~exposure.own("ASTDTM").values.missing[record]
     columns = {
         "ADT": (Values("date", to_days(seconds)), "The date of the dose."),
         "ADTM": (Values("datetime", seconds).only_where(timed), "The time of the dose."),
         "NFRLT": (
-            Values("number", (to_days(intervals.start[record]) - first_day) * 24 + hours),
-            "The planned hours since the first dose: 24 for each day, and the frequency's "
-            "within one.",
+            Values("number", _start_hour(table, intervals.start[record], seconds, timed) + hours),
+            "The planned hours since the first dose: 24 for each day, and within one the "
+            "frequency's, or the whole hours since that day's first dose.",
         ),
     }
     for name, (values, method) in columns.items():
         table.put(table.make(name, values, method, table.sources))
     return table
+
+
+def _start_hour(table: RuleTable, start: Array, seconds: Array, timed: Array) -> Array:
+    """Return the planned hours from each subject's first dose to the start of a dose's record."""
+    first = groups.first_in_group(table.subject, len(table.run.subject_ids), ~np.isnan(seconds))
+    days = to_days(start) - groups.take(to_days(seconds), first)[table.subject]
+    ids, count = groups.grouped(table.subject, to_days(start))
+    first_of_day = -groups.group_max(ids[timed], count, -start[timed])[ids]
+    return np.asarray(days * 24 + np.where(timed, np.round((start - first_of_day) / HOUR), 0))
 
 
 def _expansion(exposure: Exposure, intervals: Intervals) -> str:
@@ -72,6 +84,7 @@ def _intervals(exposure: Exposure) -> Intervals:
         end_time=ended.datetime % DAY,
         apart=np.where(single, np.inf, apart),
         per_day=np.where(single, 0, frequency.map(doses.times_a_day, int)),
+        by_hours=frequency.map(doses.is_step_of_hours, bool),
     )
 
 
@@ -128,7 +141,7 @@ def _check(exposure: Exposure, intervals: Intervals) -> None:
             "These intervals start late or end early in a day, so its doses are in doubt. It "
             f"counts as one dose from {doses.EVENING_BEGINS / HOUR:g}:00 or before "
             f"{doses.MORNING_ENDS / HOUR:g}:00, and otherwise as a whole day.",
-            "Record that day apart, or give `doses.frequency` as a step, such as Q8H.",
+            "Give each of that day's doses a record, or `doses.frequency` as a step, such as Q8H.",
         ),
     }
     for code, (rows, message, remedy) in doubts.items():

@@ -6,7 +6,7 @@ import numpy as np
 
 from adam.datasets.common import add_treatments, builtin, sources_of, take_records
 from adam.datasets.recorded import not_occurred
-from adam.derive import groups
+from adam.derive import doses, groups
 from adam.derive.groups import Array
 from adam.derive.moments import DAY, HOUR, MINUTE, Moments, time_order
 from adam.engine.domain import Domain, domain_named
@@ -66,19 +66,32 @@ class Exposure(DosingTable):
         endless = self.recorded_end.values.missing
         if not endless.any():
             return endless
-        repeats = self.frequency.values.map(lambda term: term.upper() not in ("", "ONCE"), bool)
-        return np.asarray(endless & repeats)
+        frequency = self.frequency.values.map_text(str.upper)
+        rows = np.flatnonzero(endless & ~frequency.map(doses.is_single, bool))
+        # Such records at every turn of the frequency are each one dose of a regimen.
+        days = np.ceil(np.nan_to_num(frequency.map(doses.hours_apart, float), nan=24) / 24)[rows]
+        start, subject = self.recorded_start.values.moments.take(rows), self.subject[rows]
+        follows = (np.diff(start.date) <= days[:-1]) & (np.diff(start.earliest) > 0)
+        by_dose = subject[1:][follows & (np.diff(subject) == 0)]
+        return groups.marked(len(self), rows[~np.isin(subject, by_dose)])
 
     def _start(self) -> Moments:
-        start = self.recorded_start.values.moments.or_unknown()
-        start = start.between(highest=self.recorded_end.values.moments.latest)
+        """An incomplete start follows the dosing of earlier periods, and that of earlier visits."""
+        ended = self.recorded_end.values.moments
+        start = self.recorded_start.values.moments.or_unknown().between(highest=ended.latest)
         undated = np.isnan(start.date)
-        if self.run.spec.periods and undated.any():  # a period does not begin before an earlier one
-            period = self.column("APERIOD").values.data
-            later, earlier = groups.all_pairs(self.subject, self.subject)
-            follows = (period[later] > period[earlier]) & ~undated[earlier]
-            floor = groups.group_max(later[follows], len(self), start.earliest[earlier[follows]])
-            start = start.between(lowest=floor).where(undated, start)
+        if not undated.any():
+            return start
+        later, earlier = groups.all_pairs(self.subject[undated], self.subject)
+        later = np.flatnonzero(undated)[later]
+        orders = {"VISITNUM": start.earliest} if "VISITNUM" in self.domain.rules else {}
+        if self.run.spec.periods:
+            orders["APERIOD"] = np.fmax(start.earliest, ended.earliest)
+        for name, reached in orders.items():
+            place = evaluate(self, name, AT, "number").values.data
+            follows = (place[later] > place[earlier]) & ~undated[earlier]
+            floor = groups.group_max(later[follows], len(self), reached[earlier[follows]])
+            start = start.between(lowest=floor)
         return start
 
     def _end(self) -> Moments:

@@ -6,8 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from adam.datasets.common import add_treatment_number, builtin, sources_of
-from adam.datasets.recorded import recorded_start
+from adam.datasets.common import add_treatment_number, builtin, sources_of, trace_of
+from adam.datasets.recorded import onset, recorded_date
 from adam.datasets.treatment_time import add_dosing_dates, first_dose
 from adam.derive.groups import Array
 from adam.derive.moments import Moments, place_among
@@ -16,7 +16,7 @@ from adam.engine.table import RuleTable, table_named
 from adam.expr import wording
 from adam.expr.evaluate import decide, evaluate, steps_of
 from adam.expr.scope import Column, Steps, Trace
-from adam.expr.values import Values
+from adam.expr.values import Values, from_moments
 from adam.spec.syntax import names_in
 from sdtm_in.messages import InputError
 
@@ -105,7 +105,7 @@ def has_stated_period(domain: Domain) -> bool:
 
 
 def add_domain_period(domain: Domain) -> None:
-    """Give a domain's records the period whose `where` they meet, or else that of their date."""
+    """Give a domain's records APERIOD: by the periods' `where`, or lacking that by date."""
     periods = domain.run.spec.periods
     is_collected = "APERIOD" in domain.rules and any(
         "APERIOD" in names_in(p.where) for p in periods
@@ -118,31 +118,46 @@ def _domain_period(domain: Domain) -> Column:
     spec = domain.run.spec
     # A dose defines its period, and a sample outside the periods belongs to no profile.
     is_dated = domain.name not in (spec.doses.source, spec.pk.source if spec.pk else "PC")
-    start = recorded_start(domain, domain) if is_dated else None
-    tests: list[Trace] = []
-    number, sentences = np.full(len(domain), np.nan), []
-    if start is None or has_stated_period(domain):
-        number, tests = stated_period(domain)
-        stated = "; ".join(f"{n} where {test.words}" for n, test in enumerate(tests, 1))
-        sentences.append(f"The period of the source record: {stated}.")
-    unplaced, dated = np.isnan(number), []
-    if start is not None and unplaced.any():
-        doses = first_doses(domain)
-        number = np.where(unplaced, period_by_date(start.values.moments, doses), number)
-        dated = [start, *doses]
-        which = "For any other record, the" if tests else "The"
-        sentences.append(
-            f"{which} latest period whose first dose {start.words} is not surely before."
-        )
+    if is_dated and not has_stated_period(domain) and (began := _began(domain)):
+        nowhere = domain.make("APERIOD", Values("number", np.full(len(domain), np.nan)), "")
+        return or_by_date(domain, replace(nowhere, table=""), began)
+    number, tests = stated_period(domain)
+    stated = "; ".join(f"{n} where {test.words}" for n, test in enumerate(tests, 1))
+    method = f"The period of the source record: {stated}."
+    explain = functools.partial(steps_of, tests)
+    column = domain.make("APERIOD", Values("number", number), method, sources_of(*tests), explain)
+    return replace(column, table="")
+
+
+def _began(domain: Domain) -> Trace | None:
+    """Return the date of a result, or when an occurrence could have begun."""
+    if domain.variable("TESTCD") and (name := domain.variable("DTC", "STDTC")):
+        return trace_of(domain.column(name))
+    start, end = recorded_date(domain, domain, "ST"), recorded_date(domain, domain, "EN")
+    if start is None:
+        return None
+    span = onset(start.moments, end).where(start.moments.exists)
+    return replace(start.trace, values=from_moments("moment", span))
+
+
+def or_by_date(table: RuleTable, stated: Column, began: Trace) -> Column:
+    """Place by date the rows that meet no period's `where`."""
+    unplaced = stated.values.missing
+    if not unplaced.any():
+        return stated
+    doses = first_doses(table)
+    number = np.where(unplaced, period_by_date(began.values.moments, doses), stated.values.data)
+    which = f"{stated.about.method} For any other record, the" if stated.about.method else "The"
+    method = f"{which} latest period whose first dose {began.words} is not surely before."
 
     def explain(row: int) -> Steps:
-        return steps_of([*tests, *dated] if unplaced[row] else tests, row)
+        by_date = steps_of([began, *doses], row) if unplaced[row] else ()
+        return (*stated.step(row).children, *by_date)
 
-    values = Values("number", number)
-    column = domain.make(
-        "APERIOD", values, " ".join(sentences), sources_of(*tests, *dated), explain
+    sources = sources_of(stated, began, *doses)
+    return replace(
+        table.make("APERIOD", Values("number", number), method, sources, explain), table=""
     )
-    return replace(column, table="")
 
 
 def stated_period(table: RuleTable) -> tuple[Array, list[Trace]]:

@@ -1,5 +1,7 @@
 """What a record says of when it began and ended, and of whether it happened at all."""
 
+import itertools
+from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
@@ -20,57 +22,69 @@ def _column(table: RuleTable, domain: Domain, root: str) -> Column | None:
     return table.column(name) if name else None
 
 
-def recorded_start(table: RuleTable, domain: Domain) -> Trace | None:
-    """Return the start of an occurrence, or the date of a result, if the domain has it."""
-    is_result = domain.variable("TESTCD") is not None
-    name = domain.variable("DTC", "STDTC") if is_result else domain.variable("STDTC")
-    return trace_of(table.column(name)) if name else None
+@dataclass(frozen=True, eq=False)
+class RecordedDate:
+    """A record's start or end, narrowed by what its relative timing says."""
+
+    trace: Trace
+    is_before: Moments  # a point that it is said to be before
+    is_before_dosing: Array  # it is said to be before the study, whose start is not given
+
+    @property
+    def moments(self) -> Moments:
+        return self.trace.values.moments
+
+    def surely_before(self, other: Moments, first_dose: Moments) -> Array:
+        """What is before a point is before any moment that is not earlier than that point."""
+        surely = self.moments.surely_before(other)
+        if self.is_before.exists.any():
+            surely = surely | (other.before(self.is_before) == 0)
+        before_dosing = self.is_before_dosing & ~self.moments.surely_after(first_dose)
+        return surely | (before_dosing & other.exists & ~other.surely_before(first_dose))
 
 
 def recorded_date(
-    table: RuleTable, domain: Domain, side: Literal["ST", "EN"], reference: Trace
-) -> Trace | None:
-    """Return a record's start or end, narrowed by what its relative timing says.
-
-    `reference` stands in for the start of the study's reference period where DM has none.
-    """
+    table: RuleTable, domain: Domain, side: Literal["ST", "EN"]
+) -> RecordedDate | None:
     date, relative = _column(table, domain, f"{side}DTC"), _column(table, domain, f"{side}RF")
-    relation, point = _column(table, domain, f"{side}RTPT"), _column(table, domain, f"{side}TPT")
+    relation, named = _column(table, domain, f"{side}RTPT"), _column(table, domain, f"{side}TPT")
     span = date.values.moments if date else Moments.none(len(table))
-    incomplete = np.isnan(span.date)
-    used, remarks = [trace_of(date)] if date else [], []
+    incomplete, point = np.isnan(span.date), Moments.none(len(table))
+    before_dosing, remarks = np.zeros(len(table), bool), []
 
     if relative and (before := incomplete & holds(relative, "BEFORE")).any():
-        period_start = reference.values.moments
         if "RFSTDTC" in table_named(table.run, "DM").rules:
-            stated = table.column("RFSTDTC").values.moments
-            period_start = stated.where(stated.exists, period_start)
-        span = _before(span, period_start, before)
-        used.append(trace_of(relative))
-        remarks.append(relative.about.name)
+            point = table.column("RFSTDTC").values.moments.where(before)
+        before_dosing = before & np.isnan(point.date)
+        remarks.append([relative])
     if (
         relation
-        and point
+        and named
         and (related := incomplete & holds(relation, "BEFORE", "COINCIDENT")).any()
     ):
-        dates = as_kind(point.values, "text").iso  # a description such as SCREENING is no date
-        moments = Moments(dates.earliest, dates.latest)
-        span = _before(span, moments, related & holds(relation, "BEFORE"))
-        same = related & holds(relation, "COINCIDENT") & moments.exists
-        span = span.or_unknown().between(moments.earliest, moments.latest).where(same, span)
-        used += [trace_of(relation), trace_of(point)]
-        remarks.append(f"{relation.about.name} with {point.about.name}")
+        dates = as_kind(named.values, "text").iso  # a description such as SCREENING is no date
+        given = Moments(dates.earliest, dates.latest).where(related)
+        same = given.exists & holds(relation, "COINCIDENT")
+        span = span.or_unknown().between(given.earliest, given.latest).where(same, span)
+        point = given.where(given.exists & ~same, point)
+        remarks.append([relation, named])
+    used = [trace_of(column) for column in (date, *itertools.chain(*remarks)) if column]
     if not used:
         return None
+    if remarks:
+        point = point.where(~span.surely_after(point))  # the date itself counts, if they disagree
+        narrowed = span.or_unknown().between(highest=point.latest - point.precision)
+        span = narrowed.where(point.exists, span)
     words = date.about.name if date else f"the {'start' if side == 'ST' else 'end'}"
-    words += f" (or, where incomplete, what {wording.listed(remarks)} says)" if remarks else ""
-    return Trace(from_moments("moment", span), words, lambda row: steps_of(used, row), tuple(used))
+    said = [" with ".join(column.about.name for column in columns) for columns in remarks]
+    words += f" (or, where incomplete, what {wording.listed(said)} says)" if said else ""
+    trace = Trace(from_moments("moment", span), words, lambda row: steps_of(used, row), tuple(used))
+    return RecordedDate(trace, point, before_dosing)
 
 
-def _before(span: Moments, point: Moments, rows: Array) -> Moments:
-    """Narrow `span` to before a point: before its day, if it has no time."""
-    narrowed = span.or_unknown().between(highest=point.latest - point.precision)
-    return narrowed.where(rows & point.exists, span)
+def onset(start: Moments, end: RecordedDate | None) -> Moments:
+    """Return when each occurrence could have begun: within its start, and by its end."""
+    return start.or_unknown().between(highest=end.moments.latest if end else np.nan)
 
 
 def not_occurred(table: RuleTable, domain: Domain) -> tuple[Array, list[Trace]]:

@@ -12,6 +12,7 @@ from adam.engine.table import RuleTable, table_named
 from adam.expr.evaluate import evaluate
 from adam.expr.scope import Column, Trace
 from adam.expr.values import as_kind, from_moments
+from adam.spec.syntax import parse, references
 
 _AT = ("doses",)
 
@@ -24,8 +25,9 @@ def add_dosing_dates(adsl: RuleTable, period: int | None = None) -> None:
     """Add the first and the last date of dosing, in the study or in one period."""
     stem, spec = stem_of(period), adsl.run.spec
     adsl.rules.add(f"{stem}SDT", functools.partial(_start, adsl, period))
+    is_needed = spec.periods or spec.pk or "TRTSDTM" in spec.adsl.core
     derive = functools.partial(_start_time, adsl, period)
-    adsl.rules.add(f"{stem}SDTM", derive, optional=not (spec.periods or spec.pk))
+    adsl.rules.add(f"{stem}SDTM", derive, optional=not is_needed)
     adsl.rules.add(f"{stem}EDT", functools.partial(_end, adsl, period))
 
 
@@ -57,15 +59,30 @@ def _start(adsl: RuleTable, period: int | None) -> Column:
 def _start_time(adsl: RuleTable, period: int | None) -> Column:
     first, stem = _over_exposure(adsl, "min", "ASTDTM", period), stem_of(period)
     sentences = [f"The earliest start of {_records(adsl, period)}; missing if it has no time."]
-    if adsl.rules.is_stated(f"{stem}SDT") and adsl.rules[f"{stem}SDTM"].optional:
-        agrees = first.values.moments.date == adsl.own(f"{stem}SDT").values.moments.date
-        first = replace(first, values=first.values.only_where(agrees))
+    if adsl.rules.is_stated(f"{stem}SDT") and not _reads(adsl, f"{stem}SDT", f"{stem}SDTM"):
+        date = adsl.own(f"{stem}SDT").values.moments
+        span = first.values.moments.where(first.values.moments.date == date.date, date)
+        first = replace(first, values=from_moments("datetime", span))
         sentences.append(f"Missing unless it is on {stem}SDT.")
     if (time := adsl.run.spec.doses.time) is not None:
         sentences.append(f"A dose without a time is at {time:%H:%M}.")
     column = _made(adsl, f"{stem}SDTM", first, *sentences)
     is_left_out = adsl.rules[f"{stem}SDTM"].optional and first.values.missing.all()
     return replace(column, table="") if is_left_out else column
+
+
+def _reads(adsl: RuleTable, name: str, other: str) -> bool:
+    """Whether the study file's rule for one variable leads to another."""
+    rules, seen, waiting = adsl.run.spec.adsl.variables, set(), [name]
+    while waiting:
+        if (current := waiting.pop()) in rules and current not in seen:
+            seen.add(current)
+            rule = rules[current]
+            texts = filter(None, [rule.value, rule.flag, rule.where, *(rule.cases or {}).values()])
+            waiting += [r.parts[-1] for text in texts for r in references(parse(text))]
+        if current == other:
+            return True
+    return False
 
 
 def _end(adsl: RuleTable, period: int | None) -> Column:
@@ -76,6 +93,15 @@ def _end(adsl: RuleTable, period: int | None) -> Column:
     if incomplete.any():
         sentences.append("Missing where the last dosing has no end, or an incomplete one.")
         _report_incomplete(adsl, incomplete, "AENDT", f"{stem_of(period)}EDT", period)
+    if period is None:
+        exposure = exposure_of(adsl.run)
+        exposure.warn(
+            "dose-open-end",
+            exposure.is_open & ~np.isin(exposure.subject, adsl.subject[incomplete]),
+            "This repeating dosing has no end. It is taken to be over by the next record's start.",
+            "Complete the end date.",
+            showing=exposure.recorded_start.columns(),
+        )
     return _made(adsl, f"{stem_of(period)}EDT", last, *sentences)
 
 

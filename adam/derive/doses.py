@@ -15,12 +15,15 @@ MAX_DOSES = 10_000_000
 # Dosing that starts in the evening, or ends in the morning, has just one dose on that day.
 MORNING_ENDS, EVENING_BEGINS = 11 * HOUR, 17 * HOUR
 
+_LEEWAY = 2 * HOUR  # by which the last dose of a step of a day or more can be early
+
 _HOURS_APART = {
     **dict.fromkeys(("QD", "QAM", "QPM", "QHS", "QN", "DAILY"), 24.0),
     **{"QH": 1.0, "QOD": 48.0, "EVERY WEEK": 168.0},
 }
 _TIMES_A_DAY = {"BID": 2, "TID": 3, "QID": 4, "5 TIMES PER DAY": 5, "6 TIMES PER DAY": 6}
 _EVERY = re.compile(r"Q([1-9][0-9]?)([HD])|EVERY ([1-9][0-9]?) (W)EEKS")
+_SINGLE = re.compile(r"^(ONCE|STAT|ONE TIME|SINGLE( DOSE)?)$")
 KNOWN_FREQUENCIES = "ONCE, QD, BID, TID, QID, QOD, QnH, QnD, EVERY WEEK and EVERY n WEEKS"
 
 
@@ -29,9 +32,17 @@ def times_a_day(frequency: str) -> int:
     return _TIMES_A_DAY.get(frequency, 0)
 
 
+def is_step_of_hours(frequency: str) -> bool:
+    return frequency == "QH" or bool((match := _EVERY.fullmatch(frequency)) and match[2] == "H")
+
+
+def is_single(frequency: str) -> bool:
+    return not frequency or bool(_SINGLE.search(frequency))
+
+
 def hours_apart(frequency: str) -> float:
     """Return the planned hours between doses: infinite for a single one, NaN if unknown."""
-    if frequency == "ONCE":
+    if frequency and is_single(frequency):
         return np.inf
     if frequency in _TIMES_A_DAY:
         return 24 / _TIMES_A_DAY[frequency]
@@ -50,25 +61,32 @@ class Intervals:
     end_time: Array
     apart: Array  # the planned hours between doses; infinite for a single dose
     per_day: Array  # 0 unless the frequency is so many a day
+    by_hours: Array  # the frequency is a step of hours
 
     @property
     def days(self) -> Array:
         return to_days(self.end) - to_days(self.start) + 1
 
     @property
+    def is_one_application(self) -> Array:
+        """Whether its times leave no room for a second dose, as when each dose has a record."""
+        timed = ~np.isnan(self.start_time + self.end_time)
+        return (self.per_day > 0) & timed & (self.end - self.start < self.apart * HOUR / 2)
+
+    @property
     def starts_in_evening(self) -> Array:
-        return (self.per_day > 0) & (self.days > 1) & (self.start_time >= EVENING_BEGINS)
+        return (self.per_day > 0) & (self.start_time >= EVENING_BEGINS)
 
     @property
     def ends_in_morning(self) -> Array:
-        return (self.per_day > 0) & (self.days > 1) & (self.end_time < MORNING_ENDS)
+        return (self.per_day > 0) & (self.end_time < MORNING_ENDS)
 
     @property
     def has_doubtful_day(self) -> Array:
         """Whether the times leave it open how many doses the first or the last day had."""
         late = (self.start_time >= MORNING_ENDS) & ~(self.starts_in_evening & (self.per_day == 2))
         early = (self.end_time < EVENING_BEGINS) & ~(self.ends_in_morning & (self.per_day == 2))
-        return (self.per_day > 0) & (self.days > 1) & (late | early)
+        return (self.per_day > 0) & ~self.is_one_application & (late | early)
 
 
 @dataclass(frozen=True)
@@ -83,13 +101,18 @@ def count_doses(intervals: Intervals) -> Array:
 
     Daily and rarer doses are counted by date, so that the last one may be earlier in its day.
     """
-    days, per_day = intervals.days, intervals.per_day
-    length = np.where(intervals.apart >= 24, (days - 1) * DAY, intervals.end - intervals.start)
-    by_step = np.floor(length / (intervals.apart * HOUR)) + 1
-    short_days = intervals.starts_in_evening.astype(int) + intervals.ends_in_morning
+    days, per_day, apart = intervals.days, intervals.per_day, intervals.apart
+    leeway = np.where((apart >= 24) & ~np.isnan(intervals.end_time), _LEEWAY, 0)
+    length = np.where(
+        intervals.by_hours, intervals.end + leeway - intervals.start, (days - 1) * DAY
+    )
+    by_step = np.floor(length / (apart * HOUR)) + 1
+    short_days = np.minimum(
+        intervals.starts_in_evening.astype(int) + intervals.ends_in_morning, days
+    )
     by_day = days * per_day - short_days * (per_day - 1)
-    one_moment = (days == 1) & (intervals.start_time == intervals.end_time)
-    return np.where(np.isinf(intervals.apart) | one_moment, 1, np.where(per_day, by_day, by_step))
+    is_one = np.isinf(apart) | intervals.is_one_application
+    return np.where(is_one, 1, np.where(per_day, by_day, by_step))
 
 
 def derive_doses(intervals: Intervals) -> Doses:

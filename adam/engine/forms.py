@@ -89,7 +89,7 @@ def from_flag(request: Request, text: str) -> Draft:
 
 def yes_or_no(condition: Values) -> Values:
     values = flag(condition.true, "N").only_where(~condition.missing)
-    return replace(values, empty="undecided") if condition.missing.any() else values
+    return values.with_empty("undecided", condition.missing)
 
 
 def from_cases(request: Request, cases: dict[str, str]) -> Draft:
@@ -101,10 +101,8 @@ def from_cases(request: Request, cases: dict[str, str]) -> Draft:
     places = np.full(len(request.table), len(tests))
     for place, test in reversed(list(enumerate(tests.values()))):
         places[test.values.true], places[test.values.missing] = place, -1
-    undecided = ((places < 0) & request.applies).any()
-    values = replace(
-        texts([*tests, otherwise or ""], places), empty="undecided" if undecided else "no"
-    )
+    values = replace(texts([*tests, otherwise or ""], places), empty="no")
+    values = values.with_empty("undecided", places < 0)
     lines = [f'"{result}" if {test.words}' for result, test in tests.items()]
     lines.append(f'"{otherwise}"' if otherwise else "missing")
     codes = dict.fromkeys(filter(None, [*tests, otherwise]), "")
@@ -129,7 +127,7 @@ def recoded(request: Request, draft: Draft, given: dict[str, str | None]) -> Dra
         checked = checked & given_as.map(lambda text: text.casefold() in folded, bool)
     refuse_other_values(request.table, given_as, mapping, words, (*request.at, "map"), checked)
     values = given_as.map_text(lambda text: mapping.get(text, (text and otherwise) or ""))
-    values = replace(values, empty=given_as.empty)
+    values = values.meaning_as(given_as).with_empty("missing", values.missing & ~given_as.missing)
 
     keys_of: dict[str, list[str]] = {}
     for key, result in [*mapping.items(), ("any other value", otherwise or "")]:

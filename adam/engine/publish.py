@@ -65,7 +65,7 @@ def _is_submitted(table: RuleTable, name: str, column: Column) -> bool:
 
 def _compare_with_collected(table: RuleTable, name: str, derived: Column) -> None:
     collected = table.from_source(name)
-    if collected is None or not collected.collected:
+    if collected is None or not collected.collected or derived.collected:
         return
     ours, theirs = (to_text(column.values) for column in (derived, collected))
     if ours.empty == "no":
@@ -74,7 +74,7 @@ def _compare_with_collected(table: RuleTable, name: str, derived: Column) -> Non
         "collected-differs",
         (ours.data != theirs.data) & ~collected.values.missing,
         f"{collected.table} has a variable {name} too, with other values. The derived one is used.",
-        f"Correct the data, or take the collected one with `{name}: {name}` under `variables`.",
+        f"Correct the data, or give {name} a rule under `variables` that takes the collected one.",
         showing=[collected],
         variable=name,
     )

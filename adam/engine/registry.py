@@ -1,7 +1,7 @@
 """A dataset's rules, and the one place that says which wins when two have the same name."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum, auto
 
 from adam.expr.scope import Column, Context, Place
@@ -53,6 +53,7 @@ class Rules:
     ) -> None:
         earlier = self._rules.get(name)
         if earlier and standing is Standing.COPIED:
+            self._rules[name] = replace(earlier, replaces_copy=earlier.standing is not standing)
             return
         replaces_copy = earlier is not None and earlier.standing is Standing.COPIED
         overrules = earlier and (earlier.standing, standing) == (Standing.BUILT_IN, Standing.STATED)

@@ -15,7 +15,7 @@ from adam.engine.table import RuleTable
 from adam.expr.evaluate import located, select, steps_of
 from adam.expr.functions import to_text
 from adam.expr.scope import Column, Place, Trace
-from adam.expr.values import KIND_NAMES, TEXTS
+from adam.expr.values import KIND_NAMES, TEXTS, Values
 from adam.spec.syntax import ExpressionError
 from adam.spec.variables import DatasetSpec, VariableRule
 
@@ -119,6 +119,16 @@ def _copied(request: Request, draft: Draft, original: Column) -> Column:
     )
 
 
+def _only_where(values: Values, where: Trace) -> Values:
+    """A flag or a category that does not apply says no."""
+    values = values.only_where(where.values.true)
+    if values.kind != "text" or not (values.empty == "no" or set(values.held) <= {"Y", "N"}):
+        return values
+    return values.with_empty("no", where.values.data == 0).with_empty(
+        "missing", where.values.missing
+    )
+
+
 def _derived(request: Request, draft: Draft, where: Trace | None) -> Column:
     traces = (*draft.traces, where) if where else draft.traces
     sentences = [draft.method]
@@ -126,7 +136,7 @@ def _derived(request: Request, draft: Draft, where: Trace | None) -> Column:
     sentences += dict.fromkeys(text for trace in traces for text in trace.glossary)
     return request.table.make(
         request.name,
-        draft.values.only_where(request.applies) if where else draft.values,
+        _only_where(draft.values, where) if where else draft.values,
         " ".join(filter(None, [*sentences, request.rule.note])),
         (source for trace in traces for source in trace.sources),
         lambda row: steps_of(traces if request.applies[row] else traces[-1:], row),

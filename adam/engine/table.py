@@ -174,8 +174,9 @@ class RuleTable(Scope):
         standard = standards.variable(name)
         if values.kind == "text":
             codelist = codelist or standards.codelist(name) or values.codelist
-            empty = "no" if is_empty_for_no(name) else values.empty
-            values = replace(values, codelist=codelist, empty=empty)
+            values = replace(values, codelist=codelist)
+            if is_empty_for_no(name):
+                values = replace(values, empty="no", exceptions=None)
         about = Variable(
             name,
             label or (standard.label if standard else ""),
@@ -185,7 +186,7 @@ class RuleTable(Scope):
             tuple(dict.fromkeys(sources)),
             codelist,
             imputes,
-            empty=values.empty,
+            empty=values.overall_empty,
         )
         title = f"{self.name}.{name}" if self.published else name
 

@@ -3,7 +3,7 @@
 import functools
 import re
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -91,7 +91,7 @@ def _coalesce(*columns: Values) -> Values:
         keeps = found
         if result.span is not None:  # with nothing to fall back on, keep what is known of it
             keeps = found | (given.missing & result.span.exists)
-        result = either(keeps, replace(result, empty=other.empty), other)
+        result = either(keeps, result, other)
         found = found | ~given.missing
     return result
 
@@ -125,7 +125,7 @@ def to_text(values: Values) -> Values:
 
 
 def _upper(values: Values) -> Values:
-    return replace(values.map_text(str.upper), empty=values.empty)
+    return values.map_text(str.upper).meaning_as(values)
 
 
 TEXT_TESTS: dict[str, Callable[[str, str], bool]] = {
@@ -138,7 +138,7 @@ def _text_test(test: Callable[[str, str], bool]) -> Callable[..., Values]:
     def apply(values: Values, *patterns: Values) -> Values:
         wanted = [str(_single(pattern, "text")) for pattern in patterns]
         found = values.map(lambda t: any(test(t, w) for w in wanted), bool)
-        return condition(found, None if values.empty == "no" else values.missing)
+        return condition(found, values.missing & ~values.is_empty_for("no"))
 
     return apply
 

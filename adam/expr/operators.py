@@ -69,7 +69,7 @@ def any_of(*conditions: Values) -> Values:
 def choose(test: Values, when_true: Values, when_false: Values) -> Values:
     test = as_kind(test, "condition")
     chosen = either(test.true, *alike(when_true, when_false)).only_where(~test.missing)
-    return replace(chosen, empty="undecided") if test.missing.any() else chosen
+    return chosen.with_empty("undecided", test.missing) if chosen.kind == "text" else chosen
 
 
 def calculate(left: Values, symbol: str, right: Values) -> Values:
@@ -147,22 +147,25 @@ def equals_text(values: Values, literal: str, written: str, caution: Caution) ->
             f'{KIND_NAMES[values.kind].capitalize()} cannot be compared with the text "{literal}".',
             "Leave out the quotes around a number.",
         )
-    unknown = None if _empty_is_no(values, literal, written, caution) else values.missing
+    unknown = values.missing & ~_empty_is_no(values, literal, written, caution)
     return condition(values.map(literal.__eq__, bool), unknown)
 
 
-def _empty_is_no(values: Values, literal: str, written: str, caution: Caution) -> bool:
-    if values.empty == "no" and literal != "N":
-        return True
-    if caution == "lenient":
-        return literal in _ANSWERS or written.endswith(_LENIENT_ENDINGS)
-    return caution == "usual" and literal in _ANSWERS and values.empty == "missing"
+def _empty_is_no(values: Values, literal: str, written: str, caution: Caution) -> Array:
+    says_no = values.is_empty_for("no") & (literal != "N")
+    if caution == "lenient" and (literal in _ANSWERS or written.endswith(_LENIENT_ENDINGS)):
+        return values.missing
+    if caution == "usual" and literal in _ANSWERS:
+        return says_no | values.is_empty_for("missing")
+    return says_no
 
 
 def depends_on_caution(values: Values, literal: str, written: str) -> bool:
     """Whether it matters to this comparison how an empty value is read."""
-    strict, lenient = (_empty_is_no(values, literal, written, c) for c in ("strict", "lenient"))
-    return strict != lenient and bool(values.missing.any())
+    if not literal or values.kind in MOMENTS:
+        return False
+    strict = _empty_is_no(values, literal, written, "strict")
+    return bool((strict != _empty_is_no(values, literal, written, "lenient")).any())
 
 
 def _operand(values: Values) -> Values:

@@ -7,7 +7,7 @@ dates count days and datetimes seconds from 1970, and a condition is 1, 0 or NaN
 import functools
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, Literal
+from typing import Any, Literal, get_args
 
 import numpy as np
 import pandas as pd
@@ -36,6 +36,7 @@ KIND_NAMES: dict[Kind, str] = {
 }
 TEXTS: tuple[Kind, ...] = ("text", "iso")
 MOMENTS: tuple[Kind, ...] = ("iso", "date", "datetime", "moment")
+_EMPTY: tuple[Empty, ...] = get_args(Empty)
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +44,8 @@ class Values:
     kind: Kind
     stored: Array | Coded
     codelist: Codelist | None = None  # text can be ranked only by its codes
-    empty: Empty = "missing"
+    empty: Empty = "missing"  # what an empty text says
+    exceptions: Array | None = None  # rows on which it says otherwise: places in _EMPTY, or -1
     span: Moments | None = None  # what is known of dates, where `stored` says less
 
     def __len__(self) -> int:
@@ -73,6 +75,37 @@ class Values:
     @property
     def order(self) -> tuple[str, ...]:
         return tuple(term.code for term in self.codelist.terms) if self.codelist else ()
+
+    @property
+    def _says(self) -> Array:
+        usual = filled(len(self), _EMPTY.index(self.empty))
+        return (
+            usual
+            if self.exceptions is None
+            else np.where(self.exceptions < 0, usual, self.exceptions)
+        )
+
+    def is_empty_for(self, meaning: Empty) -> Array:
+        """Mark the rows that are empty, and say `meaning` by that."""
+        return np.asarray(self.missing & (self._says == _EMPTY.index(meaning)))
+
+    def with_empty(self, meaning: Empty, rows: Array) -> "Values":
+        """Give an empty value another meaning on some rows."""
+        if not rows.any():
+            return self
+        return replace(self, exceptions=np.where(rows, _EMPTY.index(meaning), self._says))
+
+    def meaning_as(self, other: "Values") -> "Values":
+        return replace(self, empty=other.empty, exceptions=other.exceptions)
+
+    @property
+    def overall_empty(self) -> Empty:
+        """What an empty value says in the column as a whole."""
+        if self.exceptions is None:
+            return self.empty
+        if self.is_empty_for("undecided").any():
+            return "undecided"
+        return "missing" if self.is_empty_for("missing").any() else self.empty
 
     @property
     def moments(self) -> Moments:
@@ -113,9 +146,9 @@ class Values:
             stored = Coded(take(self.coded.places, rows), self.coded.distinct)
         else:
             stored = take(self.data, rows)
-        return replace(
-            self, stored=stored, span=None if self.span is None else self.span.take(rows)
-        )
+        span = None if self.span is None else self.span.take(rows)
+        exceptions = None if self.exceptions is None else take(self.exceptions, rows)
+        return Values(self.kind, stored, self.codelist, self.empty, exceptions, span)
 
     def only_where(self, keep: Array) -> "Values":
         return self.take(np.where(keep, np.arange(len(self)), -1))
@@ -245,13 +278,15 @@ def either(takes_first: Array, first: Values, second: Values) -> Values:
     span = None
     if first.span is not None or second.span is not None:
         span = first.moments.where(takes_first, second.moments)
-    meanings = {side.empty for side in (first, second) if side.missing.any()}
-    empty: Empty = "undecided" if "undecided" in meanings else "missing"
+    exceptions = None
+    if first.empty != second.empty or first.exceptions is not None or second.exceptions is not None:
+        exceptions = np.where(takes_first, first._says, second._says)
     return Values(
         first.kind,
         np.where(takes_first, first.data, second.data),
         _common_codelist(first, second),
-        "no" if meanings == {"no"} else empty,
+        first.empty if first.empty == second.empty else "missing",
+        exceptions,
         span,
     )
 

@@ -70,6 +70,7 @@ class Recipe:
     name: str
     spec: Findings
     at: Place
+    dates_give_periods: bool = True  # a PK sample outside the periods belongs to no profile
 
     @property
     def baseline_by_period(self) -> bool:

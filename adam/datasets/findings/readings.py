@@ -7,6 +7,7 @@ import numpy as np
 
 from adam.datasets.common import add_study_day, report_no_match, take_records
 from adam.datasets.findings.block import Recipe
+from adam.datasets.periods import has_stated_period, or_by_date
 from adam.derive.groups import Array
 from adam.derive.moments import Moments
 from adam.engine.domain import Domain, domain_named
@@ -65,6 +66,11 @@ class Readings(RuleTable):
         self.rules.add("ADT", functools.partial(self._dated, "ADT", "date"))
         self.rules.add("ADTM", functools.partial(self._dated, "ADTM", "datetime"))
         add_study_day(self, "ADY", "ADT")
+        if self.run.spec.periods and recipe.dates_give_periods and has_stated_period(domain):
+            self.rules.add("APERIOD", self._period)
+
+    def _period(self) -> Column:
+        return or_by_date(self, self.domain.column("APERIOD").on(self.source_rows), self.recorded)
 
     @functools.cached_property
     def recorded(self) -> Trace:

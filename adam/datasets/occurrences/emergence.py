@@ -60,21 +60,19 @@ def _emergent(start: AnalysisDate, spec: Emergence, at: Place) -> Column:
 
 
 def _by_collected_dates(table: OccurrenceTable, since: Trace, until: Trace | None) -> Trace:
-    began = since.values.moments
     against = [
-        compared(recorded, "surely before", since, recorded.values.moments.surely_before(began))
-        for recorded in table.recorded
+        compared(date.trace, "surely before", since, table.is_before(date, since))
+        for date in table.recorded
     ]
-    if until and table.start:
-        late = table.start.values.moments.surely_after(until.values.moments)
-        against.append(compared(table.start, "surely after", until, late))
     words = f"the subject has {since.words}" if " " in since.words else f"{since.words} is given"
     if table.recorded:
-        dates = wording.listed([recorded.words for recorded in table.recorded], "or")
+        dates = wording.listed([date.trace.words for date in table.recorded], "or")
         words += f", unless {dates} is surely before it"
-    if until and table.start:
-        words += f", or {table.start.words} is surely after {until.words}"
-    return _unless_any(words, began.exists, [since], against)
+    if until and (start := table.start):
+        late = start.moments.surely_after(until.values.moments)
+        against.append(compared(start.trace, "surely after", until, late))
+        words += f", or {start.trace.words} is surely after {until.words}"
+    return _unless_any(words, since.values.moments.exists, [since], against)
 
 
 def _by_analysis_date(
@@ -125,7 +123,7 @@ def _first(start: AnalysisDate, name: str, keys: list[str]) -> Column:
         table.warn(
             "event-not-coded",
             uncoded,
-            f"These emergent events have no {keys[-1]}, so they are counted under no term.",
+            f"These emergent events have no {keys[-1]}, so they get no {name}.",
             "Code them.",
             variable=keys[-1],
         )

@@ -186,6 +186,9 @@ class AnalysisDate:
             words = wording.listed([bound.words for bound in bounds])
             one, taken = (f"one of {words}", "the earliest such") if bounds[1:] else (words, "it")
             sentences.append(f"If {one} lies within what was recorded, {taken} is taken instead.")
+        spans = [bound.values.moments for bound in bounds]
+        if any((span.exists & np.isnan(span.date)).any() for span in spans):
+            sentences.append(f"Where such a date is incomplete, its {pick} possible day counts.")
         if self.rule.keep_order and (bounds or (self.side == "start") == (pick == "last")):
             sentences.append("Imputing never puts the start after the end.")
         return " ".join(sentences)

@@ -8,6 +8,8 @@ from adam.datasets.common import holds, sources_of, trace_of
 from adam.datasets.occurrences.imputation import AnalysisDate
 from adam.datasets.occurrences.table import OccurrenceTable, compared
 from adam.datasets.periods import first_doses, has_stated_period, period_by_date, stated_period
+from adam.datasets.recorded import onset
+from adam.datasets.treatment_time import first_dose
 from adam.engine.codes import codelist_of
 from adam.expr.evaluate import steps_of
 from adam.expr.scope import Column, Place
@@ -19,11 +21,10 @@ def concomitance(table: OccurrenceTable, spec: Span, at: Place) -> Column:
     since, until = table.time_on_treatment(spec, at, "ACAT1")
     tests = {}
     if end := table.end:
-        ended = end.values.moments.surely_before(since.values.moments)
-        tests["PRIOR"] = compared(end, "surely before", since, ended)
+        tests["PRIOR"] = compared(end.trace, "surely before", since, table.is_before(end, since))
     if until and (start := table.start):
-        late = start.values.moments.surely_after(until.values.moments)
-        tests["AFTER"] = compared(start, "surely after", until, late)
+        late = start.moments.surely_after(until.values.moments)
+        tests["AFTER"] = compared(start.trace, "surely after", until, late)
     not_taken, reasons = table.not_occurred
     codes = ["PRIOR", "AFTER", "CONCOMITANT"] if until else ["PRIOR", "CONCOMITANT"]
     places = np.full(len(table), codes.index("CONCOMITANT"))
@@ -50,15 +51,25 @@ def period(start: AnalysisDate, only_emergent: bool) -> Column:
     """Place each occurrence in the latest period that it is not surely before."""
     table, doses = start.table, first_doses(start.table)
     date = table.own("ASTDT")
-    onset = start.moments.where(~date.values.missing, table.onset)
-    if not only_emergent and "ACAT1" not in table.rules:  # such as undated medical history
-        onset = onset.where(np.isfinite(onset.earliest) | np.isfinite(onset.latest))
-    number = period_by_date(onset, doses)
+    began = onset(start.moments.where(~date.values.missing, table.onset), table.end)
+    if not only_emergent:
+        dose = first_dose(table)
+        is_dated = (
+            np.isfinite(began.earliest) | np.isfinite(began.latest) | ("ACAT1" in table.rules)
+        )
+        is_earlier = table.is_before(table.start, dose) | table.is_before(table.end, dose)
+        if table.domain.name == "MH":  # history is from before treatment, unless it surely is not
+            is_earlier |= began.before(dose.values.moments) != 0
+        began = began.where(is_dated & ~(is_earlier & date.values.missing))
+    number = period_by_date(began, doses)
     rule = (
         "latest period whose first dose the start is not surely before: by time if both have one, "
         "otherwise by ASTDT, or without that by what was recorded."
     )
-    traces, sentences = [*table.recorded, trace_of(date), *doses], [f"The {rule}"]
+    traces, sentences = (
+        [*(own.trace for own in table.recorded), trace_of(date), *doses],
+        [f"The {rule}"],
+    )
     if only_emergent:
         emergent = table.column("TRTEMFL")
         dosed = np.array([dose.values.moments.exists for dose in doses])

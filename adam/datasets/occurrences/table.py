@@ -4,7 +4,7 @@ import functools
 
 import numpy as np
 
-from adam.datasets.recorded import not_occurred, recorded_date
+from adam.datasets.recorded import RecordedDate, not_occurred, onset, recorded_date
 from adam.datasets.treatment_time import first_dose
 from adam.derive.groups import Array
 from adam.derive.moments import Moments
@@ -23,25 +23,26 @@ class OccurrenceTable(RuleTable):
         self.domain = domain
 
     @functools.cached_property
-    def start(self) -> Trace | None:
-        return recorded_date(self, self.domain, "ST", first_dose(self))
+    def start(self) -> RecordedDate | None:
+        return recorded_date(self, self.domain, "ST")
 
     @functools.cached_property
-    def end(self) -> Trace | None:
-        return recorded_date(self, self.domain, "EN", first_dose(self))
+    def end(self) -> RecordedDate | None:
+        return recorded_date(self, self.domain, "EN")
 
     @property
-    def recorded(self) -> list[Trace]:
-        return [trace for trace in (self.start, self.end) if trace]
-
-    def moments_of(self, trace: Trace | None) -> Moments:
-        return trace.values.moments if trace else Moments.none(len(self))
+    def recorded(self) -> list[RecordedDate]:
+        return [date for date in (self.start, self.end) if date]
 
     @functools.cached_property
     def onset(self) -> Moments:
-        """When each occurrence could have begun: within its recorded start, and by its end."""
-        start = self.moments_of(self.start).or_unknown()
-        return start.between(highest=self.moments_of(self.end).latest)
+        return onset(self.start.moments if self.start else Moments.none(len(self)), self.end)
+
+    def is_before(self, date: RecordedDate | None, moment: Trace) -> Array:
+        """Mark the records whose start or end is surely before a moment."""
+        if date is None:
+            return np.zeros(len(self), bool)
+        return date.surely_before(moment.values.moments, first_dose(self).values.moments)
 
     @functools.cached_property
     def not_occurred(self) -> tuple[Array, list[Trace]]:

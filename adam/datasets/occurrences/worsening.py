@@ -18,8 +18,7 @@ def only_if_worse(
     severity = evaluate(table, spec.severity, (*at, "severity"))
     keys = [evaluate(table, name, (*at, "episode")) for name in spec.episode]
     began, occurred = since.values.moments, ~table.not_occurred[0]
-    ongoing = occurred & table.moments_of(table.start).surely_before(began)
-    ongoing &= ~table.moments_of(table.end).surely_before(began)
+    ongoing = occurred & table.is_before(table.start, since) & ~table.is_before(table.end, since)
 
     # A record without an episode's name is an episode of its own.
     unnamed = np.any([~occurred, *(key.values.missing for key in keys)], axis=0)

@@ -53,7 +53,7 @@ def all_concentrations(run: Run, spec: Pk) -> list[Concentrations]:
         findings = Findings.model_validate(
             settings | {"baseline": Baseline(pick="none"), "series": series}
         )
-        recipe = Recipe(run, "ADPC", findings, AT)
+        recipe = Recipe(run, "ADPC", findings, AT, dates_give_periods=False)
         measured = attempt_all(
             functools.partial(_measured, recipe, spec, code) for code in spec.analytes
         )

@@ -221,7 +221,7 @@ def check_profiles(samples: Samples, stop_off_schedule: bool) -> None:
     table.warn(
         "sample-off-schedule",
         (off > np.maximum(_NOTABLE_HOURS, np.abs(planned) / 4))
-        | (baselines & (elapsed > 1.1 * samples.start)),
+        | (baselines & (elapsed > samples.start + np.abs(samples.start) / 10)),
         "These samples were drawn far from their planned time, or too late to be a baseline.",
         "They are used as they are. Check their times, or leave them out with `pk.exclude`.",
         showing=showing,

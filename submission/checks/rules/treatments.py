@@ -30,7 +30,9 @@ def exposure_dates(data: AdamData) -> Findings:
     ends = [name for name in data.named("TRxxEDT") if data.is_numeric(name)]
     if ends and data.is_numeric("TRTEDT"):
         latest = data.table.frame[ends].max(axis=1)
-        wrong = latest.notna() & differ(data["TRTEDT"], latest)
+        # Where a period's end is not known, nor need the last one be.
+        open_ended = data.table.frame[ends].isna().any(axis=1) & data["TRTEDT"].isna()
+        wrong = latest.notna() & ~open_ended & differ(data["TRTEDT"], latest)
         message = "The date is not the last of the periods' end dates."
         yield from data.flag("last-exposure", wrong, message, "TRTEDT", *ends)
 

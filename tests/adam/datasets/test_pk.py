@@ -149,3 +149,10 @@ def test_a_sample_drawn_off_schedule_is_named(make, drawn, sample):
 def test_half_of_an_unknown_limit_is_an_error(refused):
     pc = samples(0, 4, "<LLOQ")
     assert "these have no limit" in refused(pk("blq: {after: half}"), EX=DOSE, PC=pc)
+
+
+def test_a_second_dose_of_the_day_has_its_own_planned_time(make, cells):
+    ex = f"{DOSE}\n1|A|4|g|2020-03-20T10:02\n1|A|4|g|2020-04"
+    spec = "pk: {analytes: {X: {}}, reference_dose: previous, baseline: {pick: last}}"
+    frame = make(spec, EX=ex, PC=samples(0, 5, 4, 7))["ADPC"]
+    assert cells(frame, "NFRLT", "NRRLT") == [(0, 0), (1, 1), (2, 2), (3, 1)]

@@ -50,7 +50,11 @@ def test_the_earliest_of_dates_that_overlap_is_known_only_in_part(make, cells):
     [
         ("BID|2020-03-01T09:00|2020-03-03T18:00", 6, 2, False),
         ("QID|2020-03-01T08:00|2020-03-01T17:00", 4, 4, False),
-        ("BID|2020-03-01T08:00|2020-03-01T08:00", 1, 1, False),
+        ("BID|2020-03-01T08:00|2020-03-01T08:05", 1, 1, False),
+        ("BID|2020-03-01T20:00|2020-03-01", 1, 1, False),
+        ("TID|2020-03-01T14:00|2020-03-01T20:00", 3, 3, True),
+        ("Q36H|2020-03-01T08:00|2020-03-02T20:00", 2, 1, False),
+        ("Q24H|2020-03-01T08:05|2020-03-03T08:00", 3, 1, False),
         ("BID|2020-03-01T20:00|2020-03-03T08:00", 4, 1, False),
         ("TID|2020-03-01T14:00|2020-03-02T20:00", 6, 3, True),
         ("Q12H|2020-03-01T20:00|2020-03-03T08:00", 4, 1, False),
@@ -93,8 +97,10 @@ def test_open_dosing_ends_by_the_next_record_or_not_at_all(make, cells):
     ex = f"{EX}1|A|QD|2020-03-01|\n1|A|QD|2020-03-10|2020-03-12\n2|A|QD|2020-03-01|"
     study = make(EX=ex)
     assert cells(study["ADSL"], "TRTEDT", "TRTDURD") == [("2020-03-12", 12), (None, None)]
-    (finding,) = study.findings
-    assert finding.code == "dose-open-end" and "USUBJID 2" in finding.records[0]
+    assert [(f.code, f.records[0][:9]) for f in study.findings] == [
+        ("dose-open-end", "USUBJID 2"),
+        ("dose-open-end", "USUBJID 1"),
+    ]
 
 
 def test_a_dose_that_was_not_given_is_no_exposure(make, cells):
@@ -151,3 +157,96 @@ def test_a_discontinuation_wins_where_the_order_is_open(make, cells):
 def test_a_year_that_cannot_belong_to_the_study_is_named(make, year, warned):
     study = make("occurrences: {ADCM: {}}", CM=f"USUBJID|CMTRT|CMSTDTC\n1|x|{year}-03-01")
     assert codes(study) == (["implausible-year"] if warned else [])
+
+
+@pytest.mark.parametrize(
+    ("records", "second", "warned"),
+    [
+        ("COMPLETED|END OF STUDY, ADVERSE EVENT|EARLY TERMINATION", "DISCONTINUED", False),
+        ("COMPLETED|FOLLOW-UP, LOST TO FOLLOW-UP|POST-TREATMENT FOLLOW-UP", "DISCONTINUED", False),
+        ("COMPLETED|FOLLOW-UP, DEATH|STUDY TREATMENT", "DISCONTINUED", False),
+        ("COMPLETED|FOLLOW-UP, ADVERSE EVENT|TREATMENT PERIOD", "DISCONTINUED", False),
+        ("COMPLETED|STUDY PARTICIPATION, COMPLETED|A", "ONGOING", False),
+        ("COMPLETED|STUDY PARTICIPATION, ADVERSE EVENT|STUDY DRUG", "ONGOING", True),
+        ("COMPLETED|END OF TREATMENT, ADVERSE EVENT|END OF TREATMENT", "DISCONTINUED", True),
+    ],
+)
+def test_what_dsscat_tells_from_the_end_of_the_study(make, cells, records, second, warned):
+    events = [*records.split(", "), "SCREEN FAILURE|"]
+    lines = (f"{n}|{event}|DISPOSITION EVENT|2020-04-01" for n, event in enumerate(events, 1))
+    study = make(
+        DS="\n".join(["USUBJID|DSDECOD|DSSCAT|DSCAT|DSSTDTC", *lines]),
+        EX=f"{EX}1|A|ONCE|2020-03-20|\n2|A|ONCE|2020-03-20|",
+    )
+    assert cells(study["ADSL"], "EOSSTT") == ["COMPLETED", second, "DISCONTINUED"]
+    assert codes(study) == (["disposition-unclear"] if warned else [])
+
+
+def test_a_record_for_each_dose_of_a_regimen_is_not_open(make, cells):
+    ex = "USUBJID|EXTRT|EXDOSFRQ|EXSTDTC\n" + "\n".join(f"1|A|QD|2020-03-0{d}" for d in (1, 2, 5))
+    study = make("adsl: {variables: {N: {label: x, value: count(DOSES)}}}", EX=ex)
+    assert cells(study["ADSL"], "TRTEDT", "N") == [("2020-03-05", 3)] and study.findings == []
+
+
+def test_a_partly_dated_period_begins_after_the_dosing_of_the_one_before(make, cells):
+    ex = """
+        USUBJID | EXTRT | VISITNUM | EXDOSFRQ | EXSTDTC    | EXENDTC
+        1       | A     | 2        | QD       | 2020-03-01 | 2020-03-14
+        1       | B     | 4        | QD       | 2020-03    | 2020-04-04
+    """
+    study = make(f"{CROSSOVER}occurrences: {{ADAE: {{}}}}", EX=ex, AE=f"{AE}1|x|x|2020-03-05|")
+    assert cells(study["ADAE"], "APERIOD", "TRTA") == [(1, "A")]
+
+
+def test_an_undated_dose_of_a_later_visit_is_not_the_first(make, cells):
+    ex = "USUBJID|EXTRT|VISITNUM|EXSTDTC\n1|A|2|2020-03-01\n1|A|5|"
+    assert cells(make(EX=ex)["ADSL"], "TRTSDT", "TRTEDT") == [("2020-03-01", None)]
+
+
+@pytest.mark.parametrize("dose", ["2020-03-20", "2020-03-20T08:00", "2020-03", ""])
+@pytest.mark.parametrize("reference", ["", "2020-03-01T07:00"])
+def test_what_ended_before_the_study_is_prior_whatever_the_precision(make, cells, dose, reference):
+    study = make(
+        "occurrences: {ADCM: {}}",
+        DM=f"USUBJID|RFSTDTC\n1|{reference if dose else ''}",
+        EX=f"{EX}1|A|ONCE|{dose}|",
+        CM="USUBJID|CMTRT|CMENDTC|CMENRF\n1|x||BEFORE\n1|x||DURING",
+    )
+    assert cells(study["ADCM"], "ACAT1") == ["PRIOR", "CONCOMITANT"]
+
+
+TWO_DOSES = "USUBJID|EXTRT|VISITNUM|EXSTDTC\n1|A|2|2020-03-20T08:00\n1|B|4|2020-03-27T08:00"
+
+
+def test_partly_dated_history_is_in_no_period_and_an_end_narrows_any_start(make, cells):
+    study = make(
+        f"{CROSSOVER}occurrences: {{ADMH: {{}}, ADDV: {{}}, ADAE: {{}}}}",
+        EX=TWO_DOSES,
+        MH="USUBJID|MHTERM|MHSTDTC\n1|x|2020",
+        DV="USUBJID|DVTERM|DVSTDTC|DVENDTC\n1|x|2020-03|2020-03-22",
+        AE=f"{AE}1|x|x|2020-03-27|2020-03-27T07:00",
+    )
+    assert [cells(study[name], "APERIOD") for name in ("ADMH", "ADDV", "ADAE")] == [
+        [None],
+        [1],
+        [1],
+    ]
+    assert study.evaluate("DV", "APERIOD").tolist() == [1]
+
+
+def test_a_rule_on_a_domain_finds_only_the_visits_that_a_period_names(make, cells):
+    spec = """
+adsl:
+  where: any(SV, surely(APERIOD == 1))
+  variables: {P2DT: {label: x, value: 'only(SV, SVSTDTC, surely(APERIOD == 2))'}}
+"""
+    sv = "USUBJID|VISITNUM|SVSTDTC\n1|2|2020-03-20\n1|4|2020-03-27\n1|9|2020-04-20"
+    assert cells(make(CROSSOVER + spec, EX=TWO_DOSES, SV=sv)["ADSL"], "P2DT") == ["2020-03-27"]
+
+
+@pytest.mark.parametrize(
+    ("rule", "start"), [("date(TRTSDTM)", "2020-03-20T08:00:00"), ("TR02SDT", None)]
+)
+def test_the_first_doses_time_agrees_with_a_stated_date(make, cells, rule, start):
+    study = make(f"{CROSSOVER}adsl: {{variables: {{TRTSDT: '{rule}'}}}}", EX=TWO_DOSES)
+    assert cells(study["ADSL"], "TRTSDTM") == [start]

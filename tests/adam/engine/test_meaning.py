@@ -111,3 +111,17 @@ def test_a_setting_without_effect_is_named(make, settings, said):
     lb = "USUBJID|LBTESTCD|LBSTRESN|VISITNUM|LBDTC\n1|X|6|1|2020-03-01"
     (finding,) = make(f"findings: {{ADLB: {{{settings}}}}}", LB=lb).findings
     assert finding.code == "setting-unused" and said in finding.message
+
+
+def test_one_subjects_undecided_value_leaves_the_others_decided(make, cells):
+    spec = """
+        adsl:
+          variables:
+            OLDFL: {label: x, flag: AGE > 65, where: SEX == "F"}
+            GROUP: {label: x, cases: {Old: AGE > 65}}
+        populations:
+          PPROTFL: {exclude: [{code: A, reason: x, when: OLDFL == "Y", unknown: exclude}]}
+          ITTFL: {exclude: [{code: A, reason: x, when: GROUP == "Old", unknown: exclude}]}
+    """
+    study = make(spec, DM="USUBJID|SEX|AGE\n1|F|50\n2|M|\n3|F|")
+    assert cells(study["ADSL"], "PPROTFL", "ITTFL") == [("Y", "Y"), ("Y", "N"), ("N", "N")]
