@@ -115,7 +115,8 @@ class Exposure(DosingTable):
         time = self.run.spec.doses.time
         if kind == "datetime" and time is not None:
             assumed = moments.date * DAY + time.hour * HOUR + time.minute * MINUTE
-            untimed = ~np.isnan(assumed) & (moments.precision == DAY)
+            untimed = (moments.earliest <= assumed) & (assumed <= moments.latest)
+            untimed &= traces[0].values.moments.or_unknown().precision == DAY
             moments = Moments(assumed, assumed + MINUTE - 1).where(untimed, moments)
             self.run.choose("ADSL", "Dose times", f"A dose without a time is at {time:%H:%M}.")
         return self.make(

@@ -6,11 +6,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from adam.datasets.common import add_study_day, add_treatments, builtin, take_records
+from adam.datasets.common import IDENTIFIERS, add_study_day, add_treatments, builtin, take_records
 from adam.datasets.findings.lookup import Occasions, OccasionTable
 from adam.datasets.findings.table import ParameterTable
 from adam.derive import groups
 from adam.derive.groups import Array
+from adam.derive.moments import Moments
 from adam.derive.records import Records
 from adam.engine.domain import domain_named
 from adam.expr.evaluate import evaluate
@@ -72,7 +73,7 @@ class AnalysisVisits(OccasionTable):
         return Occasions(self._findings.recipe, records, records.each(False))
 
     def from_source(self, name: str) -> Column | None:
-        column = self._findings.from_source(name)
+        column = None if name in IDENTIFIERS else self._findings.from_source(name)
         return column and self._if_observed(column)
 
     def identify(self, row: int) -> str:
@@ -127,9 +128,9 @@ class CollectedVisits(OccasionTable):
         builtin(self, "ADT", dated, at)
         add_study_day(self, "ADY", "ADT")
         add_treatments(self)
-        records = Records(
-            self.subject, moments=moments.take(rows), collected_visit=number.data[rows]
-        )
+        ended = evaluate(domain, domain.variable("ENDTC") or "None", at, "moment").values.moments
+        days = Moments(moments.earliest, np.fmax(moments.latest, ended.latest))
+        records = Records(self.subject, moments=days.take(rows), collected_visit=number.data[rows])
         self._occasions = Occasions(findings.recipe, records, records.each(True), True)
         self.repeats_a_visit = groups.grouped(self.subject, number.data[rows])[1] < len(rows)
 

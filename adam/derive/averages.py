@@ -11,8 +11,11 @@ from adam.derive.records import AVERAGE, Records, concat
 
 def derive_averages(records: Records, eligible: Array, origin: int) -> Records:
     """Add each occasion's nested mean over its replicates, to be analysed in their place."""
+    ids, count = groups.grouped(*records.cell_key, records.visit_date, records.undated_visit)
+    # Readings from before the first dose are never averaged with those after it.
+    earlier = eligible & records.moments.exists & ~records.surely_after_dose
     ids, count = groups.grouped(
-        *records.cell_key, records.visit_date, records.undated_visit, records.can_be_baseline
+        ids, records.surely_after_dose & groups.any_in_group(ids, count, earlier)
     )
     levels = list(records.replicates.values())
     # Start from the readings, and take the mean over one more level at each turn.
@@ -38,18 +41,25 @@ def average_records(
 
     Also return the row that each record's group will have once they are added to `records`.
     """
-    latest = records.last_of(ids, len(means), members)
-    found = latest >= 0
-    rows = len(records) + np.cumsum(found) - 1
-    averages = records.on_occasions_of(latest[found])
+    occasions = records.combined(ids, len(means), members)
+    found = np.flatnonzero(occasions.origin_row >= 0)
+    found = found[np.argsort(occasions.origin_row[found])]  # so that ties go as for that member
+    latest, rows = occasions.origin_row[found], np.full(len(means), -1)
+    rows[found] = len(records) + np.arange(len(found))
+    indicators = records.collected_indicator
+    differ = groups.marked(
+        len(means), ids[groups.varies_in_group(ids, len(means), indicators, members)]
+    )
+    averages = occasions.take(found)
     averages = replace(
         averages,
         replicates={},
         value=decimals.without_noise(means[found], means[found]),
-        low=records.low[latest[found]],
-        high=records.high[latest[found]],
+        low=records.low[latest],
+        high=records.high[latest],
+        collected_indicator=groups.take(indicators, np.where(differ[found], -1, latest)),
         derivation=averages.each(AVERAGE),
         origin=averages.each(origin),
         origin_row=rows[found],
     )
-    return averages, np.where(found, rows, -1)[ids]
+    return averages, rows[ids]

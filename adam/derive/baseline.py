@@ -50,14 +50,15 @@ def derive_baseline(
             records, for_time_point, for_series, can_average, origin
         )
     pick = records.first_of if rule.pick == "first" else records.last_of
+    preferred = (records.surely_before_dose, ~np.isnan(records.moments.date))
     of_time_point = records.each(False)
     if for_time_point.any():
         ids, count = groups.grouped(records.series, records.baseline_period, records.time_point)
-        chosen = pick(ids, count, for_time_point, records.surely_before_dose)
+        chosen = pick(ids, count, for_time_point, *preferred)
         of_time_point = groups.marked(len(records), chosen)
     ids, count = groups.grouped(records.series, records.baseline_period)
     for_series = for_series & (of_time_point | ~for_time_point)
-    chosen = pick(ids, count, for_series, records.surely_before_dose)
+    chosen = pick(ids, count, for_series, *preferred)
     records = replace(
         records,
         is_time_point_baseline=of_time_point,
@@ -68,7 +69,7 @@ def derive_baseline(
     return replace(
         records,
         baseline_row=baseline_row,
-        precedes_baseline=precedes,
+        precedes_baseline=records.precedes_baseline | precedes,
         before_treatment=records.before_treatment | precedes,
         gets_change=records.gets_change & ~precedes,
     )

@@ -35,7 +35,9 @@ class Cells:
     visit: Visit
     records: Records  # one for each cell, as yet without a result
     recurs: bool  # every period has the visit
-    reached: Array  # the subject was in the cell's period at the visit
+    before_treatment: bool  # as a screening visit is
+    reached: Array  # the subject was dosed in the cell's period, and in it at the visit
+    in_first_period: Array  # of those that the subject was dosed in
     only_time_point: Array  # the visit has no other
 
 
@@ -54,6 +56,11 @@ def expected_cells(
         reached = np.ones(len(owner), bool)
     else:
         period, reached = _period_at(visit, allowed, periods.starts[series.subject[owner]])
+    dosed = ~np.isnan(periods.starts[series.subject[owner]])
+    numbers = np.arange(dosed.shape[1]) + 1
+    reached &= (dosed & (numbers == period[:, None])).any(axis=1) | np.isnan(period)
+    in_first_period = np.asarray(~(dosed & (numbers < period[:, None])).any(axis=1))
+    before_treatment = bool(seen.any() and records.before_treatment[seen].all())
     cells = Records(
         subject=series.subject[owner],
         parameter=series.parameter[owner],
@@ -73,7 +80,7 @@ def expected_cells(
         gets_change=cells.each(True),
         analysed=cells.each(True),
     )
-    return Cells(visit, cells, recurs, reached, only)
+    return Cells(visit, cells, recurs, before_treatment, reached, in_first_period, only)
 
 
 def find_empty(cells: Cells, records: Records) -> Array:

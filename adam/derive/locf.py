@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+import pandas as pd
 
 from adam.derive import groups
 from adam.derive.baseline import find_baselines
@@ -19,7 +20,7 @@ class Carried:
     copies: Records
     copy_of_candidate: Array  # for each candidate, the row among `copies` that it competed for
     candidates: Array
-    passed_over: Array  # in no visit, and later than anybody had this one
+    late: Array  # in no visit, and later than this one usually is
 
 
 def derive_locf(records: Records, cells: Cells, locf: Locf) -> Carried:
@@ -36,23 +37,24 @@ def derive_locf(records: Records, cells: Cells, locf: Locf) -> Carried:
     own, asked = records.time_point[row], wanted.time_point[cell]
     fits = (own == asked) | (cells.only_time_point[empty][cell] & ((own == "") | (asked == "")))
     fits &= _equal(records.period[row], wanted.period[cell])
-    comes_before, is_too_late = _place(records, cells)
-    passed_over = row[fits & is_too_late[row]]
+    comes_before, is_late = _place(records, cells)
+    late = row[fits & is_late[row]]
     cell, row = cell[fits & comes_before[row]], row[fits & comes_before[row]]
     source = groups.take(row, _last(records.take(row), cell, len(wanted)))
 
     baseline = find_baselines(records, wanted)
-    if locf.carry_baseline:
+    if locf.carry_baseline and not cells.before_treatment:
         period = groups.take(records.period, baseline)
-        usable = groups.take(records.can_carry, baseline)
-        usable &= np.isnan(period) | (period == wanted.period)
+        usable = (np.isnan(period) & cells.in_first_period[empty]) | (period == wanted.period)
+        usable &= groups.take(records.can_carry, baseline)
+        usable &= ~(groups.take(records.window_day, baseline) >= cells.visit.window.days[1])
         source = np.where((source < 0) & usable, baseline, source)
         cell = np.concatenate([np.flatnonzero(usable), cell])
         row = np.concatenate([baseline[usable], row])
 
     filled = np.flatnonzero(source >= 0)
     copies = _copies(records, source[filled], wanted.take(filled), baseline[filled])
-    return Carried(copies, np.searchsorted(filled, cell), row, passed_over)
+    return Carried(copies, np.searchsorted(filled, cell), row, late)
 
 
 def _equal(left: Array, right: Array) -> Array:
@@ -69,7 +71,7 @@ def _is_overruled(records: Records) -> Array:
 
 
 def _place(records: Records, cells: Cells) -> tuple[Array, Array]:
-    """Mark the records that come before a visit, and those that only seem too late for it."""
+    """Mark the records that come before a visit, and those in no visit that may be after it."""
     visit, window = cells.visit, cells.visit.window
     number, day = records.analysis_visit_number, records.window_day
     in_no_visit = np.isnan(number)
@@ -89,11 +91,18 @@ def _place(records: Records, cells: Cells) -> tuple[Array, Array]:
     ids, count = groups.grouped(period)
     seen = observed & (records.analysis_window == visit.index)
     last_day = groups.group_max(ids[seen], count, day[seen])[ids]
+    usual_day = pd.Series(np.where(seen, day, np.nan)).groupby(ids).transform("median").to_numpy()
     for stated in (window.target, window.first_day):
-        last_day = last_day if stated is None else np.fmax(last_day, stated)
+        if stated is not None:
+            last_day, usual_day = np.fmax(last_day, stated), np.fmax(usual_day, stated)
+    next_visit = -groups.group_max(ids[later], count, -day[later])[ids]
+    last_day = np.where(np.isnan(last_day), next_visit - 1, last_day)
     first_number = -groups.group_max(ids[seen], count, -records.collected_visit[seen])[ids]
-    too_late = unplaced & (day > last_day) & ~(records.collected_visit < first_number)
-    return (number < visit.number) | (unplaced & ~too_late), too_late
+    could_be_later = unplaced & ~(records.collected_visit < first_number)
+    too_late = could_be_later & (day > last_day)
+    return (number < visit.number) | (unplaced & ~too_late), too_late | (
+        could_be_later & (day > usual_day)
+    )
 
 
 def _last(candidates: Records, cell: Array, count: int) -> Array:

@@ -52,6 +52,7 @@ class Records:
     # Where it stands against treatment
     can_be_baseline: Array = _unless_given(False)
     surely_before_dose: Array = _unless_given(False)
+    surely_after_dose: Array = _unless_given(False)
     baseline_period: Array = _unless_given(np.nan)  # whose baseline it has, if each has one
     precedes_baseline: Array = _unless_given(False)
     before_treatment: Array = _unless_given(False)
@@ -156,6 +157,26 @@ class Records:
         """Return each group's first record, as `last_of` returns its last."""
         ties = (*(~mask for mask in preferred), self.collected_visit, self.time_point_number)
         return moments.first_in_time(ids, count, eligible, self.moments, *ties)
+
+    def combined(self, ids: Array, count: int, members: Array) -> "Records":
+        """Start a record for each group, on the occasion of its last dated member.
+
+        `origin_row` is that member. It can be carried only if all can, and can be the baseline if
+        one can, unless it is after the dose.
+        """
+        dated = members & ~np.isnan(self.moments.date)
+        last = self.last_of(ids, count, dated | (members & ~groups.any_in_group(ids, count, dated)))
+        records = self.on_occasions_of(last)
+        can_be_baseline = groups.marked(count, ids[members & self.can_be_baseline])
+        can_be_baseline &= records.can_be_baseline | ~records.surely_after_dose
+        return replace(
+            records,
+            can_be_baseline=can_be_baseline,
+            before_treatment=records.before_treatment | can_be_baseline,
+            gets_change=records.gets_change & (records.can_be_baseline | ~can_be_baseline),
+            can_carry=~groups.marked(count, ids[members & ~self.can_carry]),
+            origin_row=last,
+        )
 
     def take(self, rows: Array) -> "Records":
         return self._taken(rows, _COLUMNS)

@@ -26,6 +26,16 @@ def choose(block: Block) -> Block:
         pick = "last" if block.per_visit and spec.baseline.pick == "mean" else spec.baseline.pick
         block = with_baseline(block, pick, "none" if spec.baseline.is_shared else own)
         undecided = _undecided_baselines(block)
+        records = block.records
+        block.warn(
+            "baseline-undecided",
+            records.is_baseline
+            & np.isnan(records.moments.date)
+            & ~records.surely_before_dose
+            & (not spec.baseline.where),
+            "These partly dated results are the baseline, though they may follow the first dose.",
+            "Complete the dates, or say which results can be the baseline in `baseline.where`.",
+        )
         if own == "measured":
             _report_time_points(block)
     records = windows.derive_analysis_visit(block.records, spec.windows)
@@ -88,9 +98,8 @@ def _undecided_baselines(block: Block) -> Array:
     candidate = baseline.baseline_candidates(records) & groups.take(block.observed, chosen)
     # Other time points before the dose are planned, unless one baseline is to serve them all.
     if groups.may_vary(records.time_point) and not block.recipe.spec.baseline.is_shared:
-        baselines = records.moments.take(chosen)
-        apart = records.moments.surely_before(baselines) | records.moments.surely_after(baselines)
-        candidate &= ~(apart & (records.time_point != groups.take(records.time_point, chosen)))
+        before = records.surely_before_dose & groups.take(records.surely_before_dose, chosen)
+        candidate &= ~(before & (records.time_point != groups.take(records.time_point, chosen)))
     return windows.find_same_date(records, candidate, chosen)
 
 

@@ -35,6 +35,7 @@ from adam.expr.values import Kind, Values, alike, flag
 from adam.metadata import Step
 from adam.spec.findings import Parameter
 from adam.spec.syntax import ExpressionError, Reference, parse, references
+from sdtm_in.messages import Finding
 
 _OWN_TIMING = ("ADT", "ADTM", "ADY", "APERIOD", "ATPT", "ATPTN", "AVISIT", "AVISITN")
 Finder = Callable[[str], Found | None]
@@ -139,6 +140,13 @@ def derive(
         text=flag(result.values.true, "N").data if parameter.flag else records.text,
         origin_row=np.arange(len(records)),
     )
+    if per_visit and recipe.spec.windows:  # its baseline is what its inputs' baselines give
+        is_baseline = records.can_be_baseline & (records.visit_number == 0)
+        records = replace(
+            records, can_be_baseline=is_baseline, precedes_baseline=early & ~is_baseline
+        )
+    if not made.any() and not where and all(found.rows.any() for found in inputs.values()):
+        _report_no_occasion(table, code, rows, (*at, key))
     first, *_ = blocks = [found.block for found in inputs.values()]
     return Block(
         recipe,
@@ -152,6 +160,14 @@ def derive(
         per_visit=per_visit,
         absent=absent,
     )
+
+
+def _report_no_occasion(table: _InputTable, code: str, rows: list[Array], at: Place) -> None:
+    if not np.all([own >= 0 for own in rows], axis=0).any():
+        message = f"{code} has no record, since its inputs are never of one occasion."
+        remedy = "Check their dates and time points, or derive it `per: visit`."
+        run = table.run
+        run.report(Finding("filter-empty", "warning", message, remedy, run.locate(*at), table.name))
 
 
 def _describe(

@@ -89,7 +89,8 @@ def with_locf(block: Block, only_worst_cases: bool = False) -> Block:
     recipe, spec, records = block.recipe, block.recipe.spec, block.records
     assert spec.locf
     series, copies, among = _one_of_each_series(records), [], []
-    passed_over, size = np.zeros(len(records), bool), len(records)
+    passed_over, carried_back = np.zeros((2, len(records)), bool)
+    size = len(records)
     for index, window in enumerate(spec.windows):
         if spec.locf.visits and window.visit not in spec.locf.visits:
             continue
@@ -100,14 +101,23 @@ def with_locf(block: Block, only_worst_cases: bool = False) -> Block:
         among.append((rows[carried.copy_of_candidate[competed]], carried.candidates[competed]))
         copies.append(carried.copies.take(np.flatnonzero(kept)))
         size += kept.sum()
-        passed_over[carried.candidates] = False
-        passed_over[carried.passed_over] = not only_worst_cases
+        late = groups.marked(len(records), carried.late) & (not only_worst_cases)
+        competed_anywhere = groups.marked(len(records), carried.candidates)
+        passed_over = (passed_over | late) & ~competed_anywhere
+        carried_back |= late & groups.marked(len(records), carried.copies.carried_from)
+    remedy = "Say up to which day a result can count for the visit with the window's `to`."
     block.warn(
         "not-carried",
         passed_over,
         "These results are in no visit and later than anybody had the visit that the subject "
         "missed, so they are not carried to it.",
-        "Say up to which day a result can count for the visit with the window's `to`.",
+        remedy,
+    )
+    block.warn(
+        "carried-late",
+        carried_back,
+        "These results are in no visit, and are carried to one that most subjects had earlier.",
+        remedy,
     )
     block = replace(block, records=concat(records, *copies), carried_among=tuple(among))
     if only_worst_cases:

@@ -1,7 +1,7 @@
 """A parameter's value as an expression names it: `PH`, `PH.BASE` or `PH["Day 8"].CHG`."""
 
 from abc import abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,6 +11,7 @@ from adam.datasets.findings.block import Block, ParameterInfo, Recipe, variable_
 from adam.datasets.findings.explaining import account_of
 from adam.derive import groups, pairing
 from adam.derive.groups import Array
+from adam.derive.moments import Moments, to_days
 from adam.derive.pairing import Key
 from adam.derive.records import Records
 from adam.engine.table import RuleTable, data_type
@@ -60,10 +61,13 @@ class Occasions:
     recipe: Recipe  # whose analysis visits they are in
     records: Records
     by_date: Array  # it goes first with the results of its own date
-    by_collected_visit: bool = False
+    by_collected_visit: bool = False  # its moments then span the visit's days
+    own_rows: Callable[[Block], Array] | None = None  # where the rows are records of a block
 
     def take(self, rows: Array) -> "Occasions":
-        return replace(self, records=self.records.take(rows), by_date=self.by_date[rows])
+        return replace(
+            self, records=self.records.take(rows), by_date=self.by_date[rows], own_rows=None
+        )
 
 
 class OccasionTable(RuleTable):
@@ -221,11 +225,11 @@ def _of_occasion(search: _Search, occasions: Occasions, eligible: Array) -> Arra
     observed = eligible & block.observed & records.has_result
     dated = observed & ~np.isnan(records.moments.date)
 
-    def by(key: Key, among: Array) -> Array:
+    def by(*keys: Key) -> Array:
         has_replicates = any(not groups.is_blank(v).all() for v in wanted.replicates.values())
         replicates = pairing.replicate_keys(records, wanted) if has_replicates else []
         return search.among(
-            among & (records.usable | has_replicates), [key], [pairing.time_point, *replicates]
+            dated & (records.usable | has_replicates), keys, [pairing.time_point, *replicates]
         )
 
     if occasions.by_collected_visit:
@@ -238,8 +242,15 @@ def _of_occasion(search: _Search, occasions: Occasions, eligible: Array) -> Arra
     is_foreign = occasions.recipe is not block.recipe
     if not (occasions.by_date.any() or is_foreign):
         return analysed
-    on_date = pairing.first_found(by(pairing.datetime, dated), by(pairing.date, dated))
+    own = occasions.own_rows(block) if occasions.own_rows else wanted.each(-1)
+    on_date = pairing.first_found(
+        by(pairing.datetime, pairing.collected_visit),
+        by(pairing.date, pairing.collected_visit),
+        by(pairing.datetime),
+        by(pairing.date),
+    )
     return pairing.first_found(
+        np.where(groups.take(eligible, own), own, -1),
         np.where(occasions.by_date, on_date, -1),
         analysed,
         np.where(is_foreign & ~wanted.is_imputed, on_date, -1),
@@ -250,9 +261,17 @@ def _of_collected_visit(search: _Search, observed: Array) -> Array:
     """A visit number that a subject has twice, as an unscheduled one can be, needs its date too."""
     wanted, time_point = search.wanted, [pairing.time_point]
     ids = groups.group_ids(wanted.subject, wanted.collected_visit)
-    on_date = search.among(observed, [pairing.collected_visit, pairing.date], time_point)
-    in_visit = search.among(observed, [pairing.collected_visit], time_point)
-    return np.where(np.bincount(ids)[ids] > 1, on_date, in_visit)
+    is_repeated = np.bincount(ids)[ids] > 1
+    found = np.where(is_repeated, -1, search.among(observed, [pairing.collected_visit], time_point))
+    first, last = to_days(wanted.moments.earliest), to_days(wanted.moments.latest)
+    for day in range(int(np.nanmax((last - first)[is_repeated], initial=-1)) + 1):
+        on_day = Moments.of_dates(
+            np.where(is_repeated & (first + day <= last), first + day, np.nan)
+        )
+        narrowed = replace(search, wanted=replace(wanted, moments=on_day))
+        on_date = narrowed.among(observed, [pairing.collected_visit, pairing.date], time_point)
+        found = np.where(on_day.exists & (on_date >= 0), on_date, found)
+    return found
 
 
 def _same_visit(one: Recipe, other: Recipe) -> Key:

@@ -22,24 +22,14 @@ def match_inputs(
         _as_input(found.block.records.take(rows), per_visit, by_replicate)
         for found, rows in zip(inputs, taken, strict=True)
     ]
+    parts = _without_private_time_points(parts)
     stacked = concat(*parts)
     same, loose = _keys(stacked, per_visit, bool(inputs[0].block.recipe.spec.replicates))
     ids, count = groups.grouped(
         stacked.subject, *stacked.series_key[2:], *(key(stacked) for key in (*same, *loose))
     )
-    wanted = stacked.take(groups.distinct_rows(stacked.each(True), ids))
-
-    matched, start = [], 0
-    for found, part, rows in zip(inputs, parts, taken, strict=True):
-        own = pairing.pair(wanted, part, part.each(True), same, loose)
-        if not per_visit:  # what was measured on one date goes together, whatever its visit
-            on_date = pairing.pair(
-                wanted, part, ~np.isnan(part.moments.date), [pairing.date], loose
-            )
-            own = pairing.first_found(own, on_date)
-        matched.append(own)
-        own_ids = ids[start : start + len(part)]
-        start += len(part)
+    starts = np.cumsum([len(part) for part in parts])[:-1]
+    for found, part, rows, own_ids in zip(inputs, parts, taken, np.split(ids, starts), strict=True):
         result = groups.group_ids(part.value, part.text)
         repeated = groups.varies_in_group(own_ids, count, result, part.each(True))
         found.block.warn(
@@ -48,10 +38,37 @@ def match_inputs(
             f"{found.info.code} has several results on one occasion; {code} uses the last.",
             "If that is not meant, narrow `where`, or average them with `replicates`.",
         )
+    wanted = stacked.take(groups.distinct_rows(stacked.each(True), ids))
+    matched = [pairing.pair(wanted, part, part.each(True), same, loose) for part in parts]
+    if not per_visit:
+        matched = _completed_by_date(wanted, parts, matched, loose)
     kept = _fullest(matched)
     matched = [own[kept] for own in matched]
     occasions = _merged([part.take(own) for part, own in zip(parts, matched, strict=True)], matched)
     return occasions, [groups.take(rows, own) for rows, own in zip(taken, matched, strict=True)]
+
+
+def _without_private_time_points(parts: list[Records]) -> list[Records]:
+    """Inputs that each have one time point of their own, as lying and standing do, go together."""
+    held = [set(part.time_point) - {""} for part in parts]
+    if any(len(names) > 1 for names in held) or len(set().union(*held)) < 2:
+        return parts
+    return [replace(p, time_point=p.each(""), time_point_number=p.each(np.nan)) for p in parts]
+
+
+def _completed_by_date(
+    wanted: Records, parts: list[Records], matched: list[Array], loose: list[Key]
+) -> list[Array]:
+    """Results of one date that nothing else goes with go together, whatever their visits."""
+    complete = np.all([own >= 0 for own in matched], axis=0)
+    if complete.all():
+        return matched
+    completed = []
+    for part, own in zip(parts, matched, strict=True):
+        free = ~groups.marked(len(part), own[complete]) & ~np.isnan(part.moments.date)
+        on_date = pairing.pair(wanted, part, free, [pairing.date], loose)
+        completed.append(pairing.first_found(own, on_date))
+    return completed
 
 
 def _eligible(found: Found, per_visit: bool, by_replicate: bool) -> Array:
@@ -82,12 +99,15 @@ def _as_input(records: Records, per_visit: bool, by_replicate: bool) -> Records:
 def _keys(stacked: Records, per_visit: bool, has_replicates: bool) -> tuple[list[Key], list[Key]]:
     """Return what inputs must have in common, and what they must if they have it."""
     if per_visit:
-        return [pairing.visit_number], [pairing.period, pairing.time_point]
+        return [pairing.visit_number, lambda records: records.baseline_period], [
+            pairing.period,
+            pairing.time_point,
+        ]
     same: list[Key] = [
         pairing.period,
         pairing.visit_number,
         lambda records: records.undated_visit,
-        lambda records: records.can_be_baseline,
+        lambda records: records.surely_after_dose,
     ]
     if not has_replicates:
         return [*same, pairing.date], [pairing.time_point]
@@ -125,7 +145,7 @@ def _merged(inputs: list[Records], matched: list[Array]) -> Records:
         return groups.take(values, rows)
 
     timed = where_given(stacked.time_point)
-    occasions = stacked.on_occasions_of(stacked.last_of(ids, size, present))
+    occasions = stacked.combined(ids, size, present)
     imputed = np.full(size, "", object)
     for kind in (WORST_CASE, LOCF):  # what rests on an imputed record is imputed too
         imputed[ids[stacked.derivation == kind]] = kind

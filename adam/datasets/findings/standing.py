@@ -9,6 +9,7 @@ from adam.datasets.findings.readings import Readings
 from adam.datasets.findings.timing import window_tests
 from adam.datasets.periods import first_doses
 from adam.datasets.treatment_time import first_dose, is_expected_to_be_dosed
+from adam.derive import groups
 from adam.derive.groups import Array
 from adam.derive.moments import Moments
 from adam.derive.records import Records
@@ -31,7 +32,7 @@ def add_standing(block: Block, readings: Readings) -> Block:
     rule, overall = spec.baseline, first_dose(readings)
     dose = overall.values.moments
     if block.recipe.baseline_by_period:
-        records = replace(records, baseline_period=_baseline_period(records, readings, rule.where))
+        records = replace(records, baseline_period=_baseline_period(records, readings))
         if not rule.where:
             dose = _dose_of_period(readings, records.baseline_period)
     before_dose, after_dose = (
@@ -61,6 +62,7 @@ def add_standing(block: Block, readings: Readings) -> Block:
             records,
             can_be_baseline=sides.before,
             surely_before_dose=before_dose,
+            surely_after_dose=after_dose,
             before_treatment=untreated | sides.before,
             gets_change=gets_change,
         )
@@ -82,6 +84,8 @@ def _stated(readings: Readings, where: str) -> _Sides:
 
 def _by_dose(block: Block, records: Records, dose: Moments, overall: Trace) -> _Sides:
     dated, after = ~np.isnan(dose.date), records.moments.surely_after(dose)
+    by_visit = _is_at_a_later_visit(records, dose, after)
+    after = after | by_visit
     by_day = ~dated & ~(records.baseline_period > 1)
     words = f"not surely after {overall.words}"
     sources = (f"{block.recipe.name}.ADT", *overall.sources)
@@ -90,6 +94,8 @@ def _by_dose(block: Block, records: Records, dose: Moments, overall: Trace) -> _
             "not surely after its period's first dose (TRxxSDTM, or TRxxSDT without a time); a "
             "period without one of its own takes one from before all periods"
         )
+    if by_visit.any():
+        words += "; a partly dated result of a visit that is known to be later counts as after it"
     if (by_day & ~np.isnan(records.study_day)).any():
         words += "; without a dated first dose, on or before day 1"
     return _Sides(
@@ -100,10 +106,24 @@ def _by_dose(block: Block, records: Records, dose: Moments, overall: Trace) -> _
     )
 
 
-def _baseline_period(records: Records, readings: Readings, stated: str | None) -> Array:
-    """By default, what was measured before all periods goes with the first one dosed."""
-    if stated:
-        return records.period
+def _is_at_a_later_visit(records: Records, dose: Moments, after: Array) -> Array:
+    """Mark the partly dated results that could be on either side, but whose visit is after."""
+    undecided = np.isnan(records.moments.date) & records.moments.exists & ~np.isnan(dose.date)
+    undecided &= ~after & (records.moments.latest > dose.whole_days().latest)
+    if not undecided.any():
+        return undecided
+    visit, dated = records.collected_visit, records.usable & ~np.isnan(records.moments.date)
+    ids, count = groups.grouped(records.series, records.baseline_period)
+    dosed = dated & (records.moments.date >= dose.date)
+    follows_own = visit > -groups.group_max(ids[dosed], count, -visit[dosed])[ids]
+    ids, count = groups.grouped(records.parameter, visit)
+    for_others = groups.any_in_group(ids, count, dated & after & ~np.isnan(visit))
+    for_others &= ~groups.any_in_group(ids, count, dated & ~after & ~np.isnan(dose.date))
+    return np.asarray(undecided & (follows_own | for_others))
+
+
+def _baseline_period(records: Records, readings: Readings) -> Array:
+    """What was measured before all periods goes with the first one dosed."""
     first = np.full(len(records), np.nan)
     for number, dose in reversed(list(enumerate(first_doses(readings), 1))):
         first[dose.values.moments.exists] = number
@@ -122,15 +142,16 @@ def _add_carrying(block: Block, readings: Readings, is_placed: Array) -> Block:
     locf, records = block.recipe.spec.locf, block.records
     if not locf:
         return block
+    is_untreated = records.each(False)
     if readings.run.spec.periods:
-        too_early = records.moments.surely_before(_dose_of_period(readings, records.period))
-        is_placed = is_placed & (~too_early | records.can_be_baseline)
-    can_carry = is_placed | (records.window >= 0)
+        follows = records.moments.surely_after(_dose_of_period(readings, records.period))
+        is_untreated = ~np.isnan(records.period) & ~follows & ~records.can_be_baseline
+    can_carry = (is_placed & ~is_untreated) | (records.window >= 0)
     if locf.where:
         test = readings.test(locf.where, "locf", "where")
         among = records.usable & ~records.before_treatment
         report_undecided(readings, test, (*readings.at, "locf", "where"), among, "are not carried")
-        can_carry = test.values.true
+        can_carry = test.values.true & (~is_untreated | (records.window >= 0))
         block = replace(block, carry_words=test.words)
     return block.with_records(replace(records, can_carry=can_carry))
 

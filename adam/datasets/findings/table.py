@@ -113,7 +113,14 @@ class ParameterTable(OccasionTable):
     def occasions(self) -> Occasions:
         records = concat(*(block.records for block in self.blocks)).take(self._order)
         by_date = [block.observed & (not block.per_visit) for block in self.blocks]
-        return Occasions(self.recipe, records, np.concatenate(by_date)[self._order])
+        return Occasions(
+            self.recipe, records, np.concatenate(by_date)[self._order], own_rows=self._rows_in
+        )
+
+    def _rows_in(self, block: Block) -> Array:
+        """Return each record's row in a block, or -1 if it is of another."""
+        is_of_block = np.array([own is block for own in self.blocks])[self._block_index]
+        return np.where(is_of_block, self._order - self._starts[self._block_index], -1)
 
     def _place(self, row: int) -> tuple[Block, int]:
         index = self._block_index[row]

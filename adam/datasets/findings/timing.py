@@ -68,7 +68,12 @@ def _add_collected_visits(block: Block, readings: Readings) -> Block:
     number, named = _visit_number(readings), readings.optional("VISIT")
     unnumbered = number.values.missing
     visit = named.values.data if named else np.full(len(readings), "Visit", object)
-    method = "The collected visit; of several records in one, the last is analysed."
+    chosen = (
+        "the last"
+        if block.recipe.spec.baseline.pick == "none"
+        else "the baseline, or else the last,"
+    )
+    method = f"The collected visit; of several records in one, {chosen} is analysed."
     if (shared := _shares_its_name(readings) if named else ~unnumbered).any():
         visit = np.where(shared, visit + " " + to_text(number.values).data, visit)
         method += " Its number is added where the name alone does not tell it."

@@ -107,3 +107,53 @@ def test_a_period_takes_a_screening_baseline_only_for_want_of_its_own(make, cell
     )
     frame = make(spec, EX=DOSES, QS=qs)["ADQS"].query("ADY > 1")
     assert cells(frame, "AVAL", "BASE") == [(5, 2), (6, None), (7, 3)]
+
+
+def test_a_visit_that_nobody_has_is_before_the_next_one(make):
+    qs = scores((1, 99, 70, 3), (2, 4, 57, 2))
+    assert carried(make(f"findings: {{ADQS: {{{BY_VISIT}, locf: {{}}}}}}", QS=qs)).empty
+
+
+def test_a_result_later_than_a_visit_usually_is_gets_a_warning(make, cells):
+    qs = scores((1, 3, 15, 1), (1, 4, 55, 1), (2, 4, 57, 1), (3, 4, 70, 1), (4, 5, 64, 9))
+    study = make(f"findings: {{ADQS: {{{BY_VISIT}, locf: {{visits: [W8]}}}}}}", QS=qs)
+    assert cells(carried(study), "AVAL") == [9]
+    assert [finding.code for finding in study.findings] == ["carried-late"]
+
+
+def test_nothing_reaches_a_period_before_its_dose_or_without_one(make, cells):
+    windows = "windows: [{visit: P1, where: VISITNUM == 3}, {visit: P2, where: VISITNUM == 6}]"
+    spec = f"{CROSSOVER}findings: {{ADQS: {{{windows}, locf: {{carry_baseline: true}}}}}}"
+    qs = scores((1, 1, -5, 1), (1, 4, 21, 2), (2, 1, -5, 3), (2, 5, 25, 4))
+    assert cells(carried(make(spec, EX=DOSES, QS=qs)), "AVISIT", "AVAL") == [("P1", 1), ("P1", 3)]
+
+
+def test_the_baseline_is_not_carried_to_screening(make, cells):
+    windows = "windows: [{visit: Screening, to: -1}, {visit: W1, from: 2}]"
+    study = make(
+        f"findings: {{ADQS: {{{windows}, locf: {{carry_baseline: true}}}}}}",
+        QS=scores((1, 2, 1, 5)),
+    )
+    assert cells(carried(study), "AVISIT") == ["W1"]
+
+
+def test_a_parameter_without_records_still_gets_its_worst_case(make, cells):
+    parameters = "parameters: {X: {}, Z: {worst_case: {when: AGE > 1, value: 9, visit: W2}}}"
+    spec = f"findings: {{ADQS: {{{BY_VISIT}, locf: {{carry_baseline: true}}, {parameters}}}}}"
+    frame = make(spec, QS=scores((1, 2, 1, 5)))["ADQSLCF"].query("PARAMCD == 'Z'")
+    assert cells(frame, "AVISIT", "AVAL", "DTYPE") == [("W2", 9, "WC"), ("W8", 9, "LOCF")]
+
+
+def test_a_summary_names_the_subject_of_a_carried_line(make, cells):
+    spec = f"""
+        findings: {{ADQS: {{{BY_VISIT}, locf: {{}}}}}}
+        summaries: {{S: {{from: ADQS, per: visit, locf: {{dataset: L}}, keep: [USUBJID, AVISIT]}}}}
+    """
+    assert cells(make(spec, QS=scores((1, 3, 15, 1)))["L"], "USUBJID") == ["1", "1"]
+
+
+def test_a_stated_baseline_by_period_gives_the_first_period_that_of_screening(make, cells):
+    baseline = "baseline: {by: [APERIOD], where: 'VISITNUM in (1, 4)'}"
+    spec = f"{CROSSOVER}findings: {{ADQS: {{{baseline}}}}}"
+    qs = scores((1, 1, -7, 10), (1, 3, 8, 20), (1, 4, 21, 25), (1, 5, 29, 30))
+    assert cells(make(spec, EX=DOSES, QS=qs)["ADQS"], "CHG") == [None, 10, None, 5]
