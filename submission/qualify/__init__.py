@@ -1,0 +1,1 @@
+"""Build the shipped studies and cases, and hold what is written against their expected values."""
