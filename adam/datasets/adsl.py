@@ -6,6 +6,7 @@ import numpy as np
 
 from adam.datasets.common import IDENTIFIERS, add_treatment_number, builtin, report_no_match
 from adam.datasets.disposition import add_disposition
+from adam.datasets.invariants import check_subjects
 from adam.datasets.periods import add_periods, check_periods
 from adam.datasets.populations import add_population
 from adam.datasets.treatment_time import add_dosing_dates
@@ -47,6 +48,7 @@ def adsl_layout(run: Run) -> Layout:
     add_variables(table, spec, ("adsl",))
     for flag, population in run.spec.populations.items():
         add_population(table, flag, population, ("populations", flag))
+    checks = (check_periods, check_subjects) if run.spec.periods else (check_subjects,)
     return Layout(
         table,
         spec.label or "Subject-Level Analysis Dataset",
@@ -54,7 +56,7 @@ def adsl_layout(run: Run) -> Layout:
         "One record per subject",
         IDENTIFIERS,
         f"Demographics, treatment, exposure, disposition and population flags for {whose}.",
-        checks=(functools.partial(check_periods, table),) if run.spec.periods else (),
+        checks=tuple(functools.partial(check, table) for check in checks),
     )
 
 

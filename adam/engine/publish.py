@@ -29,7 +29,7 @@ class Layout:
     description: str
     subclass: Literal["ADVERSE EVENT", "NON-COMPARTMENTAL ANALYSIS", ""] = ""
     series: tuple[str, ...] = ()
-    checks: tuple[Callable[[], None], ...] = ()  # they warn, once the variables are derived
+    checks: tuple[Callable[[], None], ...] = ()  # run once the variables are derived
 
 
 def publish(layout: Layout) -> Dataset:

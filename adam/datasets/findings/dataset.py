@@ -9,6 +9,7 @@ from adam import standards
 from adam.datasets.common import keep
 from adam.datasets.findings import variables
 from adam.datasets.findings.block import Note
+from adam.datasets.findings.invariants import check_findings
 from adam.datasets.findings.pipeline import Pipeline
 from adam.datasets.findings.settings import report_unused_settings
 from adam.datasets.findings.table import ParameterTable
@@ -79,7 +80,8 @@ def _layout(table: ParameterTable, pipeline: Pipeline) -> Layout:
     elif spec.locf:
         description += ", with nothing carried forward (the NO LOCF dataset)"
     grain = variables.series_words(table, "analysis visit", "result")
-    return table.layout(label, f"One record per {grain}", f"{description}.")
+    layout = table.layout(label, f"One record per {grain}", f"{description}.")
+    return replace(layout, checks=(functools.partial(check_findings, table),))
 
 
 def _add_visits(table: ParameterTable, spec: Findings) -> None:
