@@ -2,10 +2,10 @@
 
 import pytest
 
-from submission.qualify.cases import shipped_cases
+from submission.qualify.cases import ShippedCase, case_folders
 
 
-@pytest.mark.parametrize("case", shipped_cases(), ids=lambda case: case.name)
+@pytest.mark.parametrize("case", list(map(ShippedCase, case_folders())), ids=lambda case: case.name)
 def test_a_case_holds(case, tmp_path):
     evidence = case.check(tmp_path / "out")
-    assert evidence.passed, (case.right, evidence.differences)
+    assert evidence.passed, (case.right, evidence.reasons)

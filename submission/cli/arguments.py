@@ -14,7 +14,7 @@ from typing import Any
 EXIT_CODES = """\
 exit codes:
   0  done
-  1  the checks found errors, or compare found differences
+  1  the checks found errors, compare found differences, or qualify failed
   2  the input, the study file or the target cannot be used
 
 Start with: adampack demo"""
@@ -51,6 +51,9 @@ def make_parser() -> ArgumentParser:
     _explain(command("explain", "show how a value came about for one subject"))
     _validate(command("validate", "check a package, or any folder of ADaM files"))
     _compare(command("compare", "find the differences between two files or folders"))
+    command("qualify", "test this installation, and write a report for signing").add_argument(
+        "folder", type=Path, metavar="DIR", help="a new or empty folder for the report"
+    )
     command("schema", "print the study file's JSON Schema, for editors")
     return parser
 

@@ -4,7 +4,7 @@ import json
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from sdtm_in.messages import Finding, InputError, gravest_first
+from sdtm_in.messages import EXAMPLES_SHOWN, Finding, InputError, gravest_first
 from submission.cli.shell import command_lines
 from submission.cli.terminal import progress, show, show_findings, tally
 
@@ -103,6 +103,21 @@ def compare(
         write_csv(csv, comparison.differences)
     show(comparison.report().rstrip("\n"))
     return int(not comparison.equal)
+
+
+def qualify(folder: Path) -> int:
+    with progress("Starting the tests") as report:
+        from submission.qualify import run
+        from submission.qualify.qualification import NO_RECORD, REPORT
+
+        found = run.qualify(folder, report)
+    for requirement in found.failed:
+        show(f"not met: {requirement.name}: {requirement.statement}")
+        show(*(f"    {reason}" for reason in requirement.evidence.reasons[:EXAMPLES_SHOWN]))
+    if not found.installation.recorded:
+        show(NO_RECORD)
+    show(found.verdict, f"Report: {folder / REPORT}")
+    return int(bool(found.failed))
 
 
 def schema() -> int:

@@ -7,6 +7,7 @@ from typing import Any
 import yaml
 
 import adam
+from define.text import counted
 from sdtm_in.messages import InputError
 from submission import layout
 from submission.package.build import write
@@ -14,6 +15,8 @@ from submission.qualify import rows
 from submission.qualify.evidence import Evidence
 
 CASES = Path(__file__).with_name("data") / "cases"
+# Errors that say that no build can run here, and nothing about the case or the software
+OBSTACLES = ("output-failed", "output-unusable", "output-busy", "build-time-unusable")
 
 
 class ShippedCase:
@@ -31,16 +34,32 @@ class ShippedCase:
         self.never_says: list[str] = expect.get("never_says", [])
         self.may_refuse: list[str] = expect.get("may_refuse", [])
 
+    def in_words(self) -> str:
+        steps = [
+            f"Compare {', '.join(table['columns'])} in "
+            f"{rows.selection_in_words(table['dataset'], table.get('where', {}))} "
+            f"with {counted(len(table['rows']), 'expected row')}."
+            for table in self.values
+        ]
+        if self.values:
+            steps.append(f"Tolerance {self.tolerance:g}.")
+        steps += [f"A warning or error must name {_either(words)}." for words in self.warns]
+        steps += [f'define.xml must have "{text}".' for text in self.says]
+        steps += [f'define.xml must not have "{text}".' for text in self.never_says]
+        if self.may_refuse:
+            steps.append(f"The build may refuse, naming {_either(self.may_refuse)}.")
+        return " ".join(steps)
+
     def check(self, out: Path) -> Evidence:
         """Build the case into `out`, and compare. A refusal that is not allowed is raised."""
         evidence = Evidence()
         try:
             write(adam.build(self.folder / "study.yaml"), out, not self._needs_whole_package())
         except InputError as error:
+            if not self.may_refuse or error.findings[0].code in OBSTACLES:
+                raise
             # The folder's own name must not supply the words.
             said = " ".join(str(error).replace(str(self.folder), "").split())
-            if not self.may_refuse:
-                raise
             evidence.expect(_mentions(said, self.may_refuse), f"Refused in other words: {said}")
             evidence.remark = f"Refused: {error.findings[0].code}"
             return evidence
@@ -82,7 +101,7 @@ class ShippedCase:
         ]
         for words in self.warns:
             is_said = any(_mentions(warning, words) for warning in warnings)
-            evidence.expect(is_said, f"No warning or error names {', '.join(words)}")
+            evidence.expect(is_said, f"No warning or error names {_either(words)}")
 
     def _check_define(self, out: Path, evidence: Evidence) -> None:
         define = rows.written_file(out, "adsl.xpt").with_name("define.xml").read_text("utf-8")
@@ -92,8 +111,12 @@ class ShippedCase:
             evidence.expect(text not in define, f"define.xml has {text}")
 
 
-def shipped_cases() -> list[ShippedCase]:
-    return [ShippedCase(path.parent) for path in sorted(CASES.glob("*/*/expect.yaml"))]
+def case_folders() -> list[Path]:
+    return sorted(path.parent for path in CASES.glob("*/*/expect.yaml"))
+
+
+def _either(words: list[str]) -> str:
+    return ", and ".join(word.replace("|", " or ") for word in words)
 
 
 def _mentions(text: str, words: list[str]) -> bool:

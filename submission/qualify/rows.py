@@ -66,7 +66,7 @@ def written_rows(package: Path, dataset: str, where: Mapping[str, Any]) -> list[
         with path.open("rb") as file:  # pyreadstat cannot open every path on Windows
             rows = _records(pyreadstat.read_xport(file)[0].to_dict("records"))
     for name, wanted in where.items():
-        allowed = [plain(value) for value in listed(wanted)]
+        allowed = [plain(value) for value in _listed(wanted)]
         rows = [row for row in rows if row.get(name.upper(), "") in allowed]
     return rows
 
@@ -77,7 +77,16 @@ def csv_rows(path: Path) -> list[Record]:
         return _records(csv.DictReader(file))
 
 
-def listed(wanted: Any) -> list[Any]:
+def selection_in_words(dataset: str, where: Mapping[str, Any]) -> str:
+    conditions = [
+        f"{name} is {' or '.join(shown(plain(value)) for value in _listed(wanted))}"
+        for name, wanted in where.items()
+    ]
+    name = file_name(dataset)
+    return f"{name} where {', and '.join(conditions)}" if conditions else name
+
+
+def _listed(wanted: Any) -> list[Any]:
     return wanted if isinstance(wanted, list) else [wanted]
 
 

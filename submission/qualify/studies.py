@@ -27,6 +27,12 @@ class ExpectedTable:
     def name(self) -> str:
         return self.path.name.partition(".")[0]
 
+    def in_words(self) -> str:
+        return (
+            f"Compare {rows.selection_in_words(self.dataset, self.where)} with {self.path.name}, "
+            f"by {', '.join(self.keys)}. Tolerance {self.tolerance:g}."
+        )
+
     def check(self, package: Path) -> Evidence:
         """Compare every expected value. Only results.csv may have more rows."""
         written = defaultdict(list)
@@ -60,7 +66,7 @@ class ExpectedTable:
                 )
 
 
-def shipped_studies() -> list[Path]:
+def study_folders() -> list[Path]:
     return sorted(path.parent for path in STUDIES.glob("*/checks.json"))
 
 
