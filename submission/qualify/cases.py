@@ -26,7 +26,7 @@ class ShippedCase:
         expect = yaml.load((folder / "expect.yaml").read_text("utf-8"), yaml.BaseLoader)
         self.folder = folder
         self.name = f"{folder.parent.name}/{folder.name}"
-        self.right = " ".join(expect["right"].split())
+        self.right = " ".join(expect["right"].replace("`", '"').split())
         self.values: list[dict[str, Any]] = expect.get("values", [])
         self.tolerance = float(expect.get("tolerance", rows.TOLERANCE))
         self.warns: list[list[str]] = expect.get("warns", [])
@@ -36,9 +36,9 @@ class ShippedCase:
 
     def in_words(self) -> str:
         steps = [
-            f"Compare {', '.join(table['columns'])} in "
-            f"{rows.selection_in_words(table['dataset'], table.get('where', {}))} "
-            f"with {counted(len(table['rows']), 'expected row')}."
+            f"Compare {counted(len(table['rows']), 'expected row')} "
+            f"({', '.join(table['columns'])}) with "
+            f"{rows.selection_in_words(table['dataset'], table.get('where', {}))}."
             for table in self.values
         ]
         if self.values:

@@ -22,9 +22,10 @@ PURPOSE = (
     "the expected results for the studies and cases that are shipped with it."
 )
 LIMITS = (
-    "The expected values are model-computed: an AI model wrote the programs or worked the "
-    "examples that gave them, apart from adampack's own code. They are not the results of real "
-    "studies, of SAS, or of a person's double programming. All the data are simulated or made up.",
+    "The expected values are model-computed: an AI model wrote the separate programs, or worked "
+    "the examples, that gave them. They are not the results of real "
+    "studies, of SAS, or of a person's double programming. All the data are simulated or made up. "
+    "adampack is developed against the same values.",
     "This report does not replace the sponsor's validation of a study. A study's own data, study "
     "file and results need their own review and independent check.",
     "Only what the requirements state was tested. The layout of tables, figures and documents, "
@@ -33,9 +34,10 @@ LIMITS = (
     "a change to adampack, Python, a library or the operating system.",
 )
 METHOD = (
-    "Each study and case was built on this computer by the code that adampack build runs. The "
-    "files were then read back from disk: transport files with pyreadstat, which shares no code "
-    "with adampack's writer, and results.csv, findings.csv and define.xml as text.",
+    "Each study and case was built on this computer by the code that adampack build runs; a case "
+    "that tests only datasets, as with --datasets-only. The files were then read back from disk: "
+    "transport files with pyreadstat, which shares no code with adampack's writer, and "
+    "results.csv, findings.csv and define.xml as text.",
     "Text and dates must be equal, but for spaces around them. Numbers, also those held as text, "
     f"must agree within the relative tolerance that the test states, or within {NEAR_ZERO:g}. "
     "A requirement is met if its test compared something and found no difference. The run passes "
@@ -105,8 +107,8 @@ def _signatures(document: Document, found: Qualification) -> None:
     document.new_page()
     document.heading("4 Signatures")
     document.paragraph(
-        f"The signatures apply to the run of {_time(found.started)} on "
-        f"{installation.machine()['Computer']}, and to its result. {found.verdict}"
+        f"The signatures apply to the run of {_time(found.started)} on the computer "
+        f"{installation.machine()['Computer']}, and to its result.\n{found.verdict}"
     )
     rows = [(f"{role}{ROOM_TO_WRITE}", "", "", "") for role in ROLES]
     document.table([("Role", "Name and title", "Signature", "Date")], rows, widths=(3, 5, 5, 2))
@@ -115,6 +117,7 @@ def _signatures(document: Document, found: Qualification) -> None:
 
 def _installation(document: Document, found: Qualification) -> None:
     files = found.installation
+    document.new_page()
     document.heading("5 Installation")
     facts = {
         "adampack": version("adampack"),
@@ -125,7 +128,8 @@ def _installation(document: Document, found: Qualification) -> None:
         "Run started": _time(found.started),
         "Run finished": _time(found.finished),
     }
-    document.table([("Item", "Value")], list(facts.items()), widths=(1, 3))
+    note = "The list's checksum is the SHA-256 of its lines as sha256sum prints them, by path."
+    document.table([("Item", "Value")], list(facts.items()), widths=(1, 3), notes=[note])
     if files.recorded:
         _requirements(document, files.requirements(), "Installation")
     else:

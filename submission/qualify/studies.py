@@ -29,8 +29,8 @@ class ExpectedTable:
 
     def in_words(self) -> str:
         return (
-            f"Compare {rows.selection_in_words(self.dataset, self.where)} with {self.path.name}, "
-            f"by {', '.join(self.keys)}. Tolerance {self.tolerance:g}."
+            f"Compare the expected {self.path.name}, by {', '.join(self.keys)}, with "
+            f"{rows.selection_in_words(self.dataset, self.where)}. Tolerance {self.tolerance:g}."
         )
 
     def check(self, package: Path) -> Evidence:
