@@ -50,7 +50,7 @@ def check_findings(table: ParameterTable) -> None:
     result, count = groups.grouped(series, *(values(name).key for name in copied))
     require(
         table,
-        ~is_copy | groups.any_in_group(result, count, ~carried)[result],
+        ~is_copy | groups.any_in_group(result, count, ~carried),
         "A carried record has not the result, date and sequence number of a record of its series.",
         ["AVAL", "AVISIT"],
     )
