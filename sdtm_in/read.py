@@ -150,7 +150,9 @@ def _faults(
         domain = finding.dataset.removeprefix("SUPP")
         # Records in the wrong file are also missing from another domain.
         confined = finding.dataset in datasets and finding.code != "input-domain"
-        if finding.severity == "error" and confined and domain != "DM":
+        # TS gives the documents their title, so another study's will not do.
+        always_stops = domain == "DM" or (domain, finding.code) == ("TS", "input-study")
+        if finding.severity == "error" and confined and not always_stops:
             faults[domain].append(finding)
             if domain in pieces.get(domain[:2], ()):
                 faults[domain[:2]].append(finding)

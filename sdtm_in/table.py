@@ -101,9 +101,15 @@ class Sdtm:
         unread = frozenset({*self.domains, *self.faults}.difference(read))
         excused = {fault for name in unread for fault in self.faults.get(name, ())}
         excused -= {fault for name in read for fault in self.faults.get(name, ())}
+        # The checks set faulty records aside, but the documents describe what is submitted.
+        as_sent = {name: self.tables[name] for name in unread & self.faults.keys() & {*self.tables}}
         return replace(
             self,
-            domains={name: table for name, table in self.domains.items() if table.files},
+            domains={
+                name: as_sent.get(name, table)
+                for name, table in self.domains.items()
+                if table.files
+            },
             findings=tuple(_excused(f) if f in excused else f for f in self.findings),
             unusable=frozenset(self.faults),
             unread=unread,

@@ -4,7 +4,7 @@ import codecs
 import csv
 import functools
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
@@ -23,6 +23,8 @@ _COLUMNS = (
     "NCI Preferred Term",
 )
 _DTYPE = "C81224"  # in every release of ADaM's set
+_OWNER = re.compile(r"CDISC (\S+)")  # as in "CDISC SDTM Race Terminology"
+_OTHER_SETS = ("SEND", "CDASH", "Define-XML", "Protocol")
 _DOWNLOAD = "Name the SDTM or ADaM Terminology.txt from evs.nci.nih.gov/ftp1/CDISC, unchanged."
 
 
@@ -65,6 +67,7 @@ def _read(path: Path, *_identity: int) -> Release:
             raise unusable(f"{path}:{line}", f"Extensible is {extensible!r}, not Yes or No.")
     if not heads or terms.keys() - heads.keys():
         raise unusable(path, "The file has no codelists, or has terms without their codelist.")
+    _refuse_other_sets(path, [preferred for _, _, preferred in heads.values()])
     is_adam = all(preferred.startswith("CDISC ADaM") for _, _, preferred in heads.values())
     publishing_set: PublishingSet = "ADaM" if is_adam or _DTYPE in heads else "SDTM"
     codelists = {
@@ -72,6 +75,15 @@ def _read(path: Path, *_identity: int) -> Release:
         for code, (name, extensible, _) in heads.items()
     }
     return Release(path, publishing_set, codelists)
+
+
+def _refuse_other_sets(path: Path, preferred_terms: list[str]) -> None:
+    """NCI's other sets have the same layout, and would be cited as SDTM's."""
+    owners = Counter(found[1] for term in preferred_terms if (found := _OWNER.match(term)))
+    for other in _OTHER_SETS:
+        # The sets borrow each other's lists, but SDTM's has few of any other.
+        if owners[other] * 2 > owners["SDTM"] + owners["ADaM"]:
+            raise unusable(path, f"This is {other} terminology, not SDTM's or ADaM's.")
 
 
 def _rows(path: Path) -> list[tuple[int, list[str]]]:

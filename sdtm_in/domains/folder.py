@@ -1,5 +1,6 @@
 """The files of an SDTM folder: which hold datasets, which cannot be read, which are left out."""
 
+import re
 from collections import defaultdict
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -7,6 +8,7 @@ from pathlib import Path
 from sdtm_in import standard
 from sdtm_in.columns import as_text, is_text
 from sdtm_in.domains.parts import identify, is_sdtm
+from sdtm_in.domains.splits import repeats
 from sdtm_in.formats import is_data_file, is_version_5, name_after_file, read_file, stem
 from sdtm_in.messages import Finding, InputError
 from sdtm_in.source import SourceDataset, refusal
@@ -61,10 +63,11 @@ def read_folder(folder: Path, options: ReadOptions) -> Contents:
     files = [path for path in found if is_data_file(path)]
     unused = [path for path in found if path not in (*files, *splits, define)]
     wholes = [stem(path) for path in files if standard.dataset_label(stem(path))]
+    pieces = {}
     for path in (path for split in splits for path in entries(split)):
         whole = next((name for name in wholes if stem(path).startswith(name)), None)
         if whole and is_version_5(path):
-            contents.pieces[path] = whole
+            pieces[path] = whole
         elif is_data_file(path) and not whole:
             files.append(path)
         else:
@@ -72,6 +75,8 @@ def read_folder(folder: Path, options: ReadOptions) -> Contents:
     for path in files:
         for source in _read(path, options):
             _add(contents, source, options)
+    for path, whole in pieces.items():
+        _add_piece(contents, path, whole, options)
     contents.left_out += [_not_read(path, folder) for path in unused]
     return contents
 
@@ -104,6 +109,26 @@ def _add(contents: Contents, source: SourceDataset, options: ReadOptions) -> Non
             contents.datasets[part.name].append(part)
 
 
+def _add_piece(contents: Contents, path: Path, whole: str, options: ReadOptions) -> None:
+    """Note a file in `split` for submitting, and warn unless it only repeats its whole."""
+    place = f"{path.parent.name}/{path.name}"
+    source = _read(path, options)[0]
+    if not source.submittable:
+        problem = source.errors[0].message if source.errors else "It is no sound version 5 file."
+        message = f"This piece of {whole} was left out. {problem}"
+        remedy = "Export it again, or remove it."
+        contents.left_out.append(Finding("input-not-read", "warning", message, remedy, place))
+        return
+    contents.pieces[path] = whole
+    for part in identify(source):
+        conform(part, options)
+        if not any(repeats(part, each) for each in contents.datasets.get(part.name, ())):
+            message = f"This piece has records that {whole} lacks. It is submitted, but not read."
+            remedy = f"Make {whole} hold every record of its pieces, or send only the pieces."
+            contents.left_out.append(Finding("input-not-read", "warning", message, remedy, place))
+            return
+
+
 def as_sent(part: SourceDataset) -> SourceDataset:
     """Return a copy that still has the values which could not be read."""
     return replace(part, columns=part.columns | part.rejected, findings=[])
@@ -111,7 +136,7 @@ def as_sent(part: SourceDataset) -> SourceDataset:
 
 def _promised_domain(name: str) -> str:
     """Return the domain that a dataset of this name surely belongs to, qualifiers included."""
-    parent = name.removeprefix("SUPP")
+    parent = re.sub(r"[-_ ]?\d+$", "", name.removeprefix("SUPP"))  # AE2 is a part of AE
     if standard.dataset_label(parent):
         return parent
     return parent[:2] if len(parent) <= 4 and parent.startswith(_OFTEN_SPLIT) else ""

@@ -20,7 +20,7 @@ def set_copies_aside(parts: list[SourceDataset]) -> list[SourceDataset]:
     pieces = [part for part in parts if _is_named_as_piece(stem(part.paths[0]), domain)]
     if whole is None:
         return []
-    copies = [piece for piece in pieces if len(piece) and _repeats(piece, whole)]
+    copies = [piece for piece in pieces if len(piece) and repeats(piece, whole)]
     for copy in copies:
         message = f"{copy.places[0]} only repeats records of this file, which are used once."
         whole.report("input-split-copy", "note", message)
@@ -32,7 +32,8 @@ def _is_named_as_piece(name: str, domain: str) -> bool:
     return name != domain and name.startswith(domain) and name.isalnum()
 
 
-def _repeats(piece: SourceDataset, whole: SourceDataset) -> bool:
+def repeats(piece: SourceDataset, whole: SourceDataset) -> bool:
+    """Tell whether the whole has every record of the piece."""
     pairs = [(whole.columns.get(name), column) for name, column in piece.columns.items()]
     if any(own is None or own.type != column.type for own, column in pairs):
         return False

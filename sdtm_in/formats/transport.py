@@ -218,7 +218,8 @@ def _is_sound(body: np.ndarray, variables: list[_Variable]) -> bool:
     """Tell whether widths and padding are what version 5 prescribes."""
     lengths = [variable.length for variable in variables]
     padded = len(body) % CARD == 0 and len(body) % sum(lengths) < CARD
-    return padded and max(lengths) <= MAX_TEXT_BYTES
+    padding = body[len(body) - len(body) % sum(lengths) :].tobytes()
+    return padded and not padding.strip(b" \0") and max(lengths) <= MAX_TEXT_BYTES
 
 
 def _rows(body: np.ndarray, variables: list[_Variable], file: str) -> np.ndarray:

@@ -58,10 +58,17 @@ def _infer_types(source: SourceDataset, options: ReadOptions) -> None:
         message = f"Not standard, and read as numeric since every value is: {', '.join(inferred)}."
         source.report("input-type-inferred", "note", message)
     if any(notation.mark == "," for notation in (file.usual(), *notations.values())):
-        for name in text:
-            if name.endswith(RESULTS) and is_text(source.columns[name]):
-                source.columns[name] = numbers.with_decimal_points(source.columns[name])
+        _give_results_points(source)
         source.report("input-decimal-comma", "note", "Numbers were read with a decimal comma.")
+
+
+def _give_results_points(source: SourceDataset) -> None:
+    for name, column in source.columns.items():
+        if name.endswith(RESULTS) and is_text(column):
+            beside = source.columns.get(f"{name[:-1]}N") if name.endswith("STRESC") else None
+            if beside is not None and not is_text(beside):
+                column = numbers.without_grouping(column, beside)
+            source.columns[name] = numbers.with_decimal_points(column)
 
 
 def _read_numbers_in_text(source: SourceDataset, names: list[str]) -> None:

@@ -48,7 +48,11 @@ def clear_markers(source: SourceDataset) -> None:
                 doubtful = {name: unquoted[name] for name in doubtful}
             certain, doubtful = certain | doubtful, {}
         _clear(source, marker, certain)
-        if doubtful and (certain or not has_empty):
+        # R writes a missing qualifier so, but also one that it took for missing when reading.
+        bare_qualifiers = by_r and source.quotes_text and np.any(unquoted.get("QVAL", False))
+        if bare_qualifiers:
+            doubtful["QVAL"] = unquoted["QVAL"]
+        if doubtful and (certain or not has_empty or bare_qualifiers):
             source.report(
                 "input-marker-kept",
                 "warning",

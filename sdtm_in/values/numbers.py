@@ -11,7 +11,7 @@ from sdtm_in.source import SourceDataset
 
 OTHER = {".": ",", ",": "."}
 _SAS_MISSING = ["", ".", *(f".{letter}" for letter in "_ABCDEFGHIJKLMNOPQRSTUVWXYZ")]
-_EITHER_WAY = r"[+-]?[1-9]\d{0,2}[.,]\d{3}"  # 1,250: a thousand and more, or one and a quarter
+EITHER_WAY = r"[+-]?[1-9]\d{0,2}[.,]\d{3}"  # 1,250: a thousand and more, or one and a quarter
 _SPACE = "[ '\u00a0\u202f]"
 
 
@@ -35,14 +35,14 @@ class Notation:
 def marks_shown(column: pa.Array) -> set[str]:
     """Return the decimal marks of the numbers that can be read only one way."""
     values = column.unique()
-    telling = values.filter(matches(values, r".*[.,]\d.*") & ~matches(values, _EITHER_WAY))
+    telling = values.filter(matches(values, r".*[.,]\d.*") & ~matches(values, EITHER_WAY))
     return {mark for mark in OTHER if matches(telling, f"{_plain(mark)}|{_grouped(mark)}").any()}
 
 
 def marks_in_doubt(column: pa.Array) -> set[str]:
     """Return the marks of the numbers that can be read either way."""
     values = column.unique()
-    doubtful = values.filter(matches(values, _EITHER_WAY))
+    doubtful = values.filter(matches(values, EITHER_WAY))
     return {mark for mark in OTHER if matches(doubtful, f".*[{mark}].*").any()}
 
 
@@ -61,10 +61,10 @@ def parse_numbers(column: pa.Array, notation: Notation) -> tuple[np.ndarray, np.
     readable = matches(values, _plain(notation.mark))
     missing = is_among(values, _SAS_MISSING)
     if not (readable | missing).all():
-        plainly = ~matches(values, _EITHER_WAY) | notation.thousands
+        plainly = ~matches(values, EITHER_WAY) | notation.thousands
         readable |= matches(values, _grouped(notation.mark)) & plainly
     if not notation.certain:
-        readable &= ~matches(values, _EITHER_WAY)
+        readable &= ~matches(values, EITHER_WAY)
     digits = pc.replace_substring_regex(values, f"[{OTHER[notation.mark]}]|{_SPACE}", "")
     digits = pc.replace_substring(digits, ",", ".")
     numbers = pc.if_else(readable, digits, None).cast(pa.float64()).to_numpy(zero_copy_only=False)
@@ -105,7 +105,7 @@ def convert_to_numbers(source: SourceDataset, name: str, notation: Notation) -> 
             " read as 1250.",
             "If it is the decimal mark, correct the setting; if not, export without it.",
             name,
-            matches(column, _EITHER_WAY) & matches(column, f".*[{other}].*"),
+            matches(column, EITHER_WAY) & matches(column, f".*[{other}].*"),
         )
     source.columns[name] = pa.array(numbers)
 
@@ -113,3 +113,12 @@ def convert_to_numbers(source: SourceDataset, name: str, notation: Notation) -> 
 def with_decimal_points(column: pa.Array) -> pa.Array:
     """Rewrite 0,3 and <0,3 as 0.3 and <0.3, leaving all other text alone."""
     return pc.replace_substring_regex(column, r"^([<>=]* ?[+-]?\d+),(\d+)$", r"\1.\2")
+
+
+def without_grouping(text: pa.Array, numbers: pa.Array) -> pa.Array:
+    """Rewrite 1.250 and 1,250 as 1250 where that is the number beside them."""
+    digits = pc.replace_substring_regex(text, "[.,]", "")
+    grouped = matches(text, EITHER_WAY) & (
+        parse_numbers(digits, Notation())[0] == numbers.to_numpy()
+    )
+    return pc.if_else(grouped, digits, text)

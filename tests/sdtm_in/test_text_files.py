@@ -166,7 +166,8 @@ def test_types_come_from_the_standard_or_else_from_the_values(read):
         (",", ["1.015", "6"], ",", [1.015, 6]),
         (",", ['"1,015"', "6"], ",", [1.015, 6]),
         ("\t", ["1,015", "6"], ",", [1.015, 6]),
-        ("\t", ["1.015", "6"], ",", "input-ambiguous-number"),
+        ("\t", ["1.250", "6"], ",", [1250, 6]),
+        ("|", ["1,250", "6"], ".", [1250, 6]),
         (";", ["71,250"], ".", "input-ambiguous-number"),
         (";", ["1,250"], None, "input-ambiguous-number"),
         (";", ["1.250"], None, "input-ambiguous-number"),
@@ -192,7 +193,9 @@ def test_numbers(read, delimiter, values, decimal, expected):
         ('"75.4";75,4;"1.005";2', ",", "input-ambiguous-number"),
         ('"1.015";1,015;"1.005";2', ",", "input-ambiguous-number"),
         ('"1.015";1,015;"1.005";2', ".", [1.015, 1.005, 2]),
-        ('"75.4";75;"53.5";75,4', None, [75, 53.5, 75.4]),
+        ('"75.4";75;53;75,4', None, [75, 53, 75.4]),
+        ("75.4;75.4;53.5;1,8", None, [75.4, 53.5, "1,8"]),
+        ("75;75;53;1,8", ".", [75, 53, "1,8"]),
         ('"0.5";1.015;1;2', ",", [1.015, 1, 2]),
     ],
 )
@@ -203,6 +206,42 @@ def test_each_column_among_semicolons_has_its_own_mark(read, values, decimal, ex
         assert [(f.code, f.variable) for f in errors(sdtm)] == [(expected, "LBSTNRLO")]
     else:
         assert sdtm.domains["LB"].frame.iloc[0, 2:].tolist() == expected
+
+
+@pytest.mark.parametrize(
+    ("delimiter", "records", "decimal", "expected"),
+    [
+        *((each, ["1250 1.250 1"], ",", [["1250", 1250]]) for each in ",;\t"),
+        (";", ["1250 1,250 1"], ".", [["1250", 1250]]),
+        (";", ["1250 1.250 1.1"], ",", [["1250", 1250]]),
+        (";", ["1250 1.250 1", "0.5 0,5 1"], ",", [["1250", 1250], ["0.5", 0.5]]),
+        (";", ["1.250 1.250 1", "0,5 0,5 1"], ",", [["1250", 1250], ["0.5", 0.5]]),
+        (";", ["1,250 1,250 1", "<0.5 . 1", "0.5 2 1"], ".", [["1,250", 1250]]),
+        (",", ["1250 1.250 1"], None, [["1250", 1.25]]),
+        (";", ["1250 1.250 1", "0.5 0.5 1"], None, [["1250", 1.25], ["0.5", 0.5]]),
+        ("\t", ["1250 1.250 1"], None, None),
+        (";", ["1250 1.250 1.1"], ".", None),
+        ("\t", ["1.015 1.015 1"], ",", None),
+        (";", ["1.015 1.015 1"], ",", None),
+    ],
+)
+def test_the_result_as_text_tells_thousands_from_decimals(
+    read, delimiter, records, decimal, expected
+):
+    rows = (f"S-1 {number} {record}" for number, record in enumerate(records))
+    text = "\n".join(["USUBJID LBSEQ LBSTRESC LBSTRESN VISITNUM", *rows])
+    sdtm = read({"lb.csv": text.replace(" ", delimiter)}, decimal=decimal)
+    assert [f.code for f in errors(sdtm)] == ([] if expected else ["input-ambiguous-number"])
+    if expected:
+        results = sdtm.domains["LB"].frame[["LBSTRESC", "LBSTRESN"]]
+        assert results[: len(expected)].to_numpy().tolist() == expected
+
+
+def test_a_qualifier_that_r_wrote_as_missing_is_not_kept_in_silence(read):
+    supp = '"RDOMAIN","USUBJID","QNAM","QVAL"\n"DM","S-1","EYE",NA\n"DM","S-2","EYE","NA"\n'
+    (warning,) = read({"suppdm.csv": supp}).findings
+    assert warning.code == "input-marker-kept"
+    assert warning.records == ("line 2, subject S-1, QNAM EYE",)
 
 
 def test_a_number_that_the_setting_makes_a_thousand_times_larger_is_named(read):

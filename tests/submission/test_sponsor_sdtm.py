@@ -149,3 +149,58 @@ def test_cdisc_s_sample_study_goes_in_unchanged_and_agrees_with_its_define_xml(s
     assert {path.name: path.read_bytes() for path in folder.iterdir()} == sent
     mismatches = ("define-datasets", "define-variables", "define-length", "define-type")
     assert [f.dataset for f in package.findings if f.code in mismatches] == ["FT"]
+
+
+TS = "STUDYID,DOMAIN,TSSEQ,TSPARMCD,TSVAL\nT1,TS,1,SSTDTC,2015-01-05\nT1,TS,1,TITLE,Creams\n"
+
+
+@pytest.mark.parametrize("name", ["ae2.csv", "ae_2.csv", "suppae1.csv"])
+def test_a_numbered_part_that_cannot_be_read_stops_its_reader(small_study, name):
+    spec = small_study()
+    (spec.parent / "sdtm" / name).write_bytes(bytes(300))
+    with pytest.raises(InputError, match=name):
+        adam.build(spec)
+
+
+def test_pieces_that_do_not_repeat_their_whole_are_named(small_study):
+    spec = small_study("findings: {ADLB: {}}\n")
+    sdtm, lb = spec.parent / "sdtm", frame(LB)
+    write_xpt(sdtm / "lb.xpt", lb[:2])
+    write_xpt(sdtm / "split/lb1.xpt", lb[:1])
+    write_xpt(sdtm / "split/lb2.xpt", lb[1:])
+    (sdtm / "split/lb3.xpt").write_bytes((sdtm / "lb.xpt").read_bytes()[:700])
+    package, files = build(spec)
+    named = [f.file for f in package.findings if f.code == "input-not-read"]
+    assert named == ["split/lb2.xpt", "split/lb3.xpt"]
+    assert {name for name in files if "/" in name} == {"split/lb1.xpt", "split/lb2.xpt"}
+    assert not package.failed
+
+
+def test_a_file_padded_with_end_of_file_marks_is_converted(small_study):
+    spec = small_study()
+    sent = write_xpt(spec.parent / "sdtm/lb.xpt", frame(LB))
+    (spec.parent / "sdtm/lb.xpt").write_bytes(sent[:-1] + b"\x1a")
+    package, files = build(spec)
+    assert not package.failed
+    assert len(read(files["lb.xpt"])) == 3
+
+
+def test_another_studys_trial_summary_stops_the_build(small_study):
+    spec = small_study()
+    (spec.parent / "sdtm/ts.csv").write_text(TS.replace("T1", "T2"))
+    with pytest.raises(InputError, match="input-study"):
+        adam.build(spec)
+
+
+def test_the_documents_see_every_record_of_a_faulty_domain_that_is_not_read(small_study):
+    spec = small_study()
+    (spec.parent / "sdtm/lb.csv").write_text(FAULTY, "utf-8")
+    assert len(adam.build(spec).sdtm.domains["LB"].frame) == 3
+
+
+@pytest.mark.parametrize("stated", [4711, " 4711"])
+def test_the_right_study_held_untidily_in_ts_is_a_warning(small_study, stated):
+    spec = small_study(replace={"T1,": "4711,"})
+    write_xpt(spec.parent / "sdtm/ts.xpt", frame(TS).assign(STUDYID=stated))
+    package, _ = build(spec)
+    assert [f.severity for f in package.findings if f.code == "study-id"] == ["warning"]

@@ -133,3 +133,10 @@ def test_nci_s_own_files(shared):
     assert (sdtm.publishing_set, len(sdtm.codelists)) == ("SDTM", 45)
     assert (analysis.publishing_set, len(analysis.codelists)) == ("ADaM", 25)
     assert sum(len(each.terms) for each in analysis.codelists.values()) == 144
+
+
+@pytest.mark.parametrize("other", ["SEND", "CDASH", "Define-XML"])
+def test_another_publishing_set_is_not_taken_for_sdtm(tmp_path, other):
+    (tmp_path / "ct.txt").write_text(RELEASE.replace("CDISC SDTM R", f"CDISC {other} R"))
+    with pytest.raises(InputError, match=f"This is {other} terminology"):
+        read_release(tmp_path / "ct.txt")

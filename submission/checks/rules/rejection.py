@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from pathlib import Path
 
+from sdtm_in.columns import number_text
 from sdtm_in.iso8601 import parse_iso
 from submission import layout
 from submission.checks.catalog import finding
@@ -43,15 +44,26 @@ def check(study: StudyFolder, relative: Callable[[Path], str]) -> Findings:
 
 def check_trial_summary(ts: Data, adsl: Data | None, study_id: str) -> Findings:
     yield from _start_date(ts)
-    if not ts.is_text("STUDYID"):
-        yield ts.finding("study-id", "The variable is missing, or is not text.", "STUDYID")
+    if not ts.has("STUDYID"):
+        yield ts.finding("study-id", "The variable is missing.", "STUDYID")
         return
     if study_id:
-        message = f"The manifest's study is {study_id!a}."
-        yield from ts.flag("study-id", ~ts.holds("STUDYID", study_id), message, "STUDYID")
+        yield from _same_study(ts, [study_id], f"The manifest's study is {study_id!a}.")
     elif adsl is not None and adsl.is_text("STUDYID") and len(adsl):
-        foreign = ~ts.holds("STUDYID", *adsl["STUDYID"].unique())
-        yield from ts.flag("study-id", foreign, "ADSL names another study.", "STUDYID")
+        yield from _same_study(ts, list(adsl["STUDYID"].unique()), "ADSL names another study.")
+    elif not ts.is_text("STUDYID"):
+        yield ts.finding("study-id", "The variable is not text.", "STUDYID", mild=True)
+
+
+def _same_study(ts: Data, studies: list[str], message: str) -> Findings:
+    """The right study, held as a number or with spaces, is for the SDTM to mend: a warning."""
+    stated = ts["STUDYID"]
+    meant = stated.str.strip() if ts.is_text("STUDYID") else stated.map(number_text)
+    right = meant.isin(studies).to_numpy()
+    exact = ts.holds("STUDYID", *studies)
+    yield from ts.flag("study-id", ~right & ~exact, message, "STUDYID")
+    untidy = "The study is the right one, but is held as a number or with spaces around it."
+    yield from ts.flag("study-id", right & ~exact, untidy, "STUDYID", mild=True)
 
 
 def _start_date(ts: Data) -> Findings:
