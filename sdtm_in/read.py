@@ -55,10 +55,12 @@ def read_sdtm(folder: str | Path, options: ReadOptions = _DEFAULTS, defer: bool 
     sources, tables, sent = _join_and_check_keys(contents)
     no_dm = _check_against_dm(sources, contents, folder)
     pieces = splits.pieces_by_whole(sources)
+    clashes = splits.keep_clashing_apart(pieces, sources)
     wholes = {name: splits.join_pieces(name, each, sources) for name, each in pieces.items()}
     merged = _merge_qualifiers(sources | wholes)
     findings = [f for source in (*sources.values(), *wholes.values()) for f in source.findings]
-    refused = [finding for findings in contents.refused.values() for finding in findings]
+    findings += clashes
+    refused = list(dict.fromkeys(f for each in contents.refused.values() for f in each))
     if no_dm or (refused and not defer) or _ALWAYS_NEEDED & contents.refused.keys():
         raise InputError(*refused, *no_dm, *(f for f in findings if f.severity == "error"))
 
@@ -82,6 +84,7 @@ def read_sdtm(folder: str | Path, options: ReadOptions = _DEFAULTS, defer: bool 
         tuple(sent),
         _faults(findings, set(tables), contents, pieces),
         unusable=frozenset(contents.refused),
+        clashes=clashes,
     )
 
 

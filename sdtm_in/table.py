@@ -81,6 +81,8 @@ class Sdtm:
     faults: dict[str, tuple[Finding, ...]] = field(default_factory=dict)  # errors, by domain
     unusable: frozenset[str] = frozenset()  # domains that `require` refuses
     unread: frozenset[str] = frozenset()
+    # Errors of datasets such as LBHE that could not join their domain, with those datasets
+    clashes: dict[Finding, tuple[str, ...]] = field(default_factory=dict)
 
     def about_left_out(self, absent: str) -> str:
         """Return a sentence that names the files in which an absent domain could be, if any."""
@@ -98,6 +100,8 @@ class Sdtm:
 
     def having_read(self, read: Collection[str]) -> Sdtm:
         """Make warnings of the faults that touch none of the domains that were read."""
+        if settled := {f for f, pieces in self.clashes.items() if set(pieces) <= set(read)}:
+            return self._without_clashes(settled).having_read(read)
         unread = frozenset({*self.domains, *self.faults}.difference(read))
         excused = {fault for name in unread for fault in self.faults.get(name, ())}
         excused -= {fault for name in read for fault in self.faults.get(name, ())}
@@ -113,6 +117,22 @@ class Sdtm:
             findings=tuple(_excused(f) if f in excused else f for f in self.findings),
             unusable=frozenset(self.faults),
             unread=unread,
+        )
+
+    def _without_clashes(self, settled: set[Finding]) -> Sdtm:
+        """No record goes unused where the study file reads each such dataset by its own name."""
+
+        def warning(clash: Finding) -> Finding:
+            apart = f"{', '.join(self.clashes[clash])} was kept apart from {clash.dataset}"
+            message = f"{clash.message} {apart}, and is read by its own name."
+            return replace(clash, severity="warning", message=message)
+
+        left = {name: [f for f in each if f not in settled] for name, each in self.faults.items()}
+        return replace(
+            self,
+            findings=tuple(warning(f) if f in settled else f for f in self.findings),
+            faults={name: tuple(each) for name, each in left.items() if each},
+            clashes={f: pieces for f, pieces in self.clashes.items() if f not in settled},
         )
 
 

@@ -94,7 +94,10 @@ def _read(path: Path, options: ReadOptions) -> list[SourceDataset]:
 def _add(contents: Contents, source: SourceDataset, options: ReadOptions) -> None:
     is_refused = source.errors and not source.columns
     if is_refused and (source.resembles_sdtm or _promised_domain(stem(source.paths[0]))):
-        contents.refused[_promised_domain(source.name)] += source.errors
+        domain, own = _promised_domain(source.name), source.name.removeprefix("SUPP")
+        contents.refused[domain] += source.errors
+        if domain and own != domain and own.isalpha():  # a rule can name LBHE on its own
+            contents.refused[own] += source.errors
     elif not is_sdtm(source):
         contents.left_out.append(_not_sdtm(source))
     else:

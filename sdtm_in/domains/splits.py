@@ -10,6 +10,7 @@ from sdtm_in.columns import group_numbers
 from sdtm_in.domains.checks import check_keys
 from sdtm_in.domains.parts import join, sort_records
 from sdtm_in.formats import stem
+from sdtm_in.messages import Finding
 from sdtm_in.source import SourceDataset
 
 
@@ -54,13 +55,34 @@ def pieces_by_whole(sources: dict[str, SourceDataset]) -> dict[str, list[str]]:
     return pieces
 
 
-def join_pieces(name: str, pieces: list[str], sources: dict[str, SourceDataset]) -> SourceDataset:
-    """Return the whole domain. The pieces stay as they are, and can be named on their own."""
+def keep_clashing_apart(
+    pieces: dict[str, list[str]], sources: dict[str, SourceDataset]
+) -> dict[Finding, tuple[str, ...]]:
+    """Take from `pieces` those that number their records anew beside a domain of full name.
+
+    Return the errors that say so, each with the pieces that a study must then read on their own.
+    """
+    clashes = {}
+    for name in [name for name in pieces if name in sources and not name.startswith("SUPP")]:
+        errors = _joined(name, pieces[name], sources).errors
+        if clash := next((f for f in errors if f.code == "input-same-records"), None):
+            clashes[clash] = tuple(pieces.pop(name))
+            pieces.pop(f"SUPP{name}", None)
+    return clashes
+
+
+def _joined(name: str, pieces: list[str], sources: dict[str, SourceDataset]) -> SourceDataset:
     parts = [sources[each] for each in (name, *pieces) if each in sources]
     whole = join([replace(p, name=name, columns=dict(p.columns), findings=[]) for p in parts])
     if "DOMAIN" in whole.columns:
         whole.columns["DOMAIN"] = pa.repeat(pa.scalar(name, pa.large_string()), len(whole))
     check_keys(whole, sort_records(whole))
+    return whole
+
+
+def join_pieces(name: str, pieces: list[str], sources: dict[str, SourceDataset]) -> SourceDataset:
+    """Return the whole domain. The pieces stay as they are, and can be named on their own."""
+    whole = _joined(name, pieces, sources)
     for piece in pieces if not name.startswith("SUPP") else ():
         message = f"The dataset has the variables of {name}, so it was read as a part of {name}."
         remedy = f"Give every part of a split domain the DOMAIN {name}."

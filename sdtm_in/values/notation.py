@@ -72,7 +72,8 @@ class FileNotation:
         """Return the notation of a variable that may not be numeric at all."""
         # Where numbers have points, 1,8 is more likely a list of days or codes.
         has_points = self._all_shown == {"."} or (not self._all_shown and self._stated == ".")
-        if self._delimiter == ";" and not has_points and marks_shown(column) == {","}:
+        marks = marks_shown(column) or marks_in_doubt(column) & self._all_shown
+        if self._delimiter == ";" and not has_points and marks == {","}:
             return Notation(",")
         return self.usual()
 

@@ -204,3 +204,30 @@ def test_the_right_study_held_untidily_in_ts_is_a_warning(small_study, stated):
     write_xpt(spec.parent / "sdtm/ts.xpt", frame(TS).assign(STUDYID=stated))
     package, _ = build(spec)
     assert [f.severity for f in package.findings if f.code == "study-id"] == ["warning"]
+
+
+HAEMATOLOGY = LB.replace(",LB,", ",LBHE,").replace("HGB,Hemoglobin", "HCT,Hematocrit")
+
+
+def test_a_dataset_that_cannot_join_its_domain_must_be_read_by_its_own_name(small_study):
+    def built(datasets):
+        spec = small_study(f"findings: {datasets}\n")
+        (spec.parent / "sdtm/lb.csv").write_text(LB, "utf-8")
+        (spec.parent / "sdtm/lbhe.csv").write_text(HAEMATOLOGY, "utf-8")
+        return adam.build(spec)
+
+    study = built("{ADLB: {}, ADHE: {from: LBHE}}")
+    assert sorted(study["ADLB"]["PARAMCD"]) == ["CREAT", "HGB", "HGB"]
+    assert sorted(study["ADHE"]["PARAMCD"]) == ["CREAT", "HCT", "HCT"]
+    assert study.evaluate("ADSL", "count(LB)").tolist() == [2, 0, 1]
+    with pytest.raises(InputError, match="input-same-records"):
+        built("{ADLB: {}}")
+
+
+def test_unreadable_qualifiers_stop_the_reader_of_their_piece(small_study):
+    spec = small_study("findings: {ADHE: {from: LBHE}}\n")
+    (spec.parent / "sdtm/lbhe.csv").write_text(HAEMATOLOGY, "utf-8")
+    (spec.parent / "sdtm/supplbhe.xpt").write_text("cut short")
+    with pytest.raises(InputError) as raised:
+        adam.build(spec)
+    assert [finding.file for finding in raised.value.findings] == ["supplbhe.xpt"]
