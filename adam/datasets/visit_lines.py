@@ -13,7 +13,7 @@ from adam.derive import groups
 from adam.derive.groups import Array
 from adam.derive.moments import Moments
 from adam.derive.records import Records
-from adam.engine.domain import domain_named
+from adam.engine.domain import Domain, domain_named
 from adam.expr.evaluate import evaluate
 from adam.expr.scope import Column, Place
 
@@ -30,7 +30,7 @@ class AnalysisVisits(OccasionTable):
         sides = [findings.values(name).key for name in series]
         visit = [records.subject, records.period, records.analysis_visit_number]
         ids, count = groups.grouped(*visit, records.time_point)
-        analysed = records.analysed
+        analysed = records.analysed & ~_joins_other_lines(records)
         for name in series:  # a parameter without a side goes on the line of each
             has_side = analysed & ~findings.values(name).missing & _splits(findings, name)
             analysed = analysed & (has_side | ~groups.any_in_group(ids, count, has_side))
@@ -66,6 +66,7 @@ class AnalysisVisits(OccasionTable):
         }
         records = replace(
             records,
+            parameter=records.each(0),
             qualifiers={root: records.qualifiers[root] for root in roots},
             splits={root: records.splits[root] for root in roots},
             replicates={},
@@ -96,11 +97,33 @@ class AnalysisVisits(OccasionTable):
         )
 
 
+def _joins_other_lines(records: Records) -> Array:
+    """Mark the results without a time point or a period, where only other parameters have one."""
+    joins = records.each(False)
+    for key, rest in ((records.time_point, [records.period]), (records.period, [])):
+        has_one = records.analysed & ~groups.is_blank(key)
+        if has_one.any():
+            visit, count = groups.grouped(records.subject, records.analysis_visit_number, *rest)
+            of_own = groups.any_in_group(*groups.grouped(visit, records.parameter), has_one)
+            joins = joins | (groups.any_in_group(visit, count, has_one) & ~of_own)
+    return joins
+
+
 def _splits(findings: ParameterTable, name: str) -> Array:
     """Mark the records of the parameters whose series a variable tells apart."""
     roots = {r for block in findings.blocks for r, q in block.qualifiers.items() if q.name == name}
     records = findings.occasions.records
     return np.asarray(np.any([records.splits[root] for root in roots], axis=0))
+
+
+def _visits(domain: Domain, number: Array, moments: Moments) -> Array:
+    """Number the visits. One in which a test comes again on another date is several."""
+    visits, count = groups.grouped(domain.subject, number)
+    names = filter(None, map(domain.variable, ("TESTCD", "TPT", "TPTNUM", "REPNUM", "LAT")))
+    tests = groups.grouped(visits, *(domain.column(name).values.key for name in names))
+    again = groups.varies_in_group(*tests, moments.date, ~np.isnan(moments.date))
+    by_date = groups.any_in_group(visits, count, again) & bool(domain.variable("TESTCD"))
+    return groups.group_ids(visits, np.where(by_date, moments.date, np.nan))
 
 
 class CollectedVisits(OccasionTable):
@@ -114,8 +137,8 @@ class CollectedVisits(OccasionTable):
         number = evaluate(domain, "VISITNUM", at, "number").values
         dated = domain.variable("STDTC", "DTC") or "None"
         moments = evaluate(domain, dated, at, "moment").values.moments
-        each = np.arange(len(domain)) if source == "SV" else number.data
-        rows = groups.distinct_rows(taken & ~number.missing, domain.subject, each)
+        each = np.arange(len(domain)) if source == "SV" else _visits(domain, number.data, moments)
+        rows = groups.distinct_rows(taken & ~number.missing, each)
         domain.warn(
             "no-visit",
             taken & number.missing,

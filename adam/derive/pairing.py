@@ -1,12 +1,12 @@
 """Pair records with those of another parameter."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 
 import numpy as np
 
 from adam.derive import groups
 from adam.derive.groups import Array
-from adam.derive.records import Records
+from adam.derive.records import POSITION, Records
 
 Key = Callable[[Records], Array]
 
@@ -17,34 +17,52 @@ def pair(
     eligible: Array,
     same: Sequence[Key],
     same_if_given: Sequence[Key] = (),
+    *,
+    fixed: Collection[str] = (),
+    takes_the_only: bool = False,
 ) -> Array:
     """Return, for each wanted record, the subject's last eligible record with the same keys.
 
     An offered record that lacks one of `same_if_given`, as a weight lacks a time point, goes with
-    any. The series' qualifiers count in that way too, where they split the offered parameter.
+    any. With `takes_the_only`, a wanted one that lacks it takes the only value on offer. The
+    series' qualifiers count in that way too, where they split the offered parameter.
     """
     splitting = [name for name, splits in offered.splits.items() if splits.any()]
     loose = [*same_if_given, *map(qualifier, splitting)]
-    blanks = [groups.is_blank(key(offered)) for key in loose]
+    asked_occasion, occasion = groups.joint_ids(
+        *([side.subject, *(key(side) for key in same)] for side in (wanted, offered))
+    )
+    count = len(asked_occasion) + len(occasion)
+    asked_keys, held_keys = ([key(side) for key in loose] for side in (wanted, offered))
+    blanks = list(map(groups.is_blank, held_keys))
+    for index, (own, held) in enumerate(zip(asked_keys, held_keys, strict=True)):
+        if takes_the_only and (lacking := groups.is_blank(own)).any():
+            agree = eligible & ~groups.varies_in_group(occasion, count, held, eligible)
+            only = groups.last_in_group(occasion, count, agree)[asked_occasion]
+            asked_keys[index] = np.where(lacking, groups.take(held, only), own)
     patterns = groups.group_ids(offered.each(0), *blanks)
     examples = groups.distinct_rows(eligible, patterns)
 
     found = np.full(len(wanted), -1)
     for example in sorted(examples, key=lambda row: sum(blank[row] for blank in blanks)):
-        given = [key for key, blank in zip(loose, blanks, strict=True) if not blank[example]]
+        given = [index for index, blank in enumerate(blanks) if not blank[example]]
         asked, held = groups.joint_ids(
-            *([side.subject, *(key(side) for key in (*same, *given))] for side in (wanted, offered))
+            [asked_occasion, *(asked_keys[index] for index in given)],
+            [occasion, *(held_keys[index] for index in given)],
         )
         fitting = eligible & (patterns == patterns[example])
-        last = offered.last_of(held, len(asked) + len(held), fitting, offered.analysed)
+        last = offered.last_of(held, count, fitting, offered.analysed)
         found = np.where(found < 0, last[asked], found)
-    for name in set(offered.qualifiers) - set(splitting):
+    for name in set(offered.qualifiers) - {*splitting, *fixed, POSITION}:
         found[_belongs_to_another(wanted.key_value(name), offered.qualifiers[name], found)] = -1
     return found
 
 
 def _belongs_to_another(asked: Array, held: Array, found: Array) -> Array:
-    """A result of the left eye alone does not go with the right eye's series."""
+    """A result of the left eye alone does not go with the right eye's series.
+
+    It does if the parameter is `fixed` to that eye, and a weight taken standing goes with any.
+    """
     theirs = groups.take(held, found)
     if not groups.may_vary(asked):
         return np.zeros(len(found), bool)
@@ -89,6 +107,10 @@ def time_point(records: Records) -> Array:
 
 def collected_visit(records: Records) -> Array:
     return records.collected_visit
+
+
+def side_of_dose(records: Records) -> Array:
+    return records.surely_after_dose
 
 
 def visit_number(records: Records) -> Array:

@@ -13,6 +13,7 @@ from adam.derive.moments import Moments
 from adam.spec.findings import BASELINE_VISIT
 
 UNIT = "LAT"  # the qualifier that names an eye, an arm or a patch
+POSITION = "POS"
 AVERAGE, LOCF, WORST_CASE = "AVERAGE", "LOCF", "WC"  # values of DTYPE
 
 
@@ -139,8 +140,8 @@ class Records:
 
     @property
     def undated_visit(self) -> Array:
-        """The collected visit of a record that neither a date nor a visit places."""
-        unplaced = np.isnan(self.moments.date) & np.isnan(self.visit_number)
+        """The collected visit of a record that neither its date nor an analysis visit places."""
+        unplaced = np.isnan(self.visit_date) & np.isnan(self.visit_number)
         return np.where(unplaced, self.collected_visit, np.nan)
 
     @property

@@ -162,9 +162,10 @@ class Block:
     def observed(self) -> Array:
         """Mark the records of a real occasion: neither imputed nor a mean of several visits."""
         is_baseline_mean = [isinstance(o, Averaged) and not o.of_replicates for o in self.origins]
-        return np.asarray(
-            ~self.records.is_imputed & ~np.array(is_baseline_mean)[self.records.origin]
-        )
+        of_several = np.array(is_baseline_mean)[self.records.origin]
+        if self.per_visit and self.recipe.spec.baseline.pick == "mean":
+            of_several = self.records.is_baseline
+        return np.asarray(~self.records.is_imputed & ~of_several)
 
     def values(self, name: str) -> Values | None:
         """Return a variable for every record, if the block has it."""

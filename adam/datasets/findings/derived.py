@@ -111,7 +111,10 @@ def derive(
         inputs = {name: found for name in dict.fromkeys(named) if (found := find(name))}
         if not inputs:
             raise ExpressionError(
-                "It uses none of the dataset's parameters.", "Name one, by its PARAMCD."
+                "It uses none of the dataset's parameters by its name alone, which is what gives "
+                "it its occasions.",
+                "Name one by its PARAMCD, without brackets or BASE. For one side or position, "
+                "list a parameter with a `where`.",
             )
     by_replicate = bool(recipe.spec.replicates) and not per_visit and not parameter.flag
     records, rows = match_inputs(code, list(inputs.values()), per_visit, by_replicate)
@@ -121,13 +124,15 @@ def derive(
     result = evaluate(table, parameter.derivation, (*at, key), kind)
     where = decide(table, parameter.where, (*at, "where")) if parameter.where else None
     early = records.can_be_baseline | records.precedes_baseline
-    made = (where.values.true if where else ~early | (not parameter.flag)) & ~result.values.missing
+    untreated = early | (records.before_treatment & (recipe.spec.baseline.pick != "none"))
+    made = where.values.true if where else ~untreated | (not parameter.flag)
+    made = made & ~result.values.missing
     if parameter.codes and not parameter.flag:
         shown = to_text(result.values)
         refuse_other_values(table, shown, parameter.codes, code, (*at, "codes"), made)
 
     def absent(subject: int) -> Steps:
-        failed = [row for row in table.by_subject.of(subject) if not made[row] and not early[row]]
+        failed = [row for row in table.by_subject.of(subject) if not (made[row] or untreated[row])]
         date, traces = table.column("ADT").values, [result, where] if where else [result]
         return tuple(
             Step("note", f"No record was derived on {date.show(r)}", children=steps_of(traces, r))
@@ -140,10 +145,13 @@ def derive(
         text=flag(result.values.true, "N").data if parameter.flag else records.text,
         origin_row=np.arange(len(records)),
     )
-    if per_visit and recipe.spec.windows:  # its baseline is what its inputs' baselines give
-        is_baseline = records.can_be_baseline & (records.visit_number == 0)
+    if per_visit:  # its baseline is what its inputs' baselines give
+        is_baseline = records.can_be_baseline & records.is_series_baseline
         records = replace(
-            records, can_be_baseline=is_baseline, precedes_baseline=early & ~is_baseline
+            records,
+            can_be_baseline=is_baseline,
+            precedes_baseline=early & ~is_baseline,
+            is_series_baseline=records.each(False),
         )
     if not made.any() and not where and all(found.rows.any() for found in inputs.values()):
         _report_no_occasion(table, code, rows, (*at, key))

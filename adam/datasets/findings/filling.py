@@ -2,6 +2,7 @@
 
 import ast
 import itertools
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -23,6 +24,8 @@ from adam.expr.values import Values
 from adam.metadata import Step
 from adam.spec.findings import Parameter, Window, WorstCase
 from adam.spec.syntax import ExpressionError, conjuncts, names_in, own_names, parse, source_of
+
+_OF_A_PERIOD = re.compile("APERIOD|APERSDTM?")
 
 
 def _cells(block: Block, series: Records, index: int) -> Cells:
@@ -82,7 +85,9 @@ def _period_days(block: Block) -> PeriodDays:
     # Without a dated record, count from the first dose.
     zero = np.where(np.isnan(zero), np.fmin.reduce(dates, axis=1) - 1, zero)
     starts = np.where(np.isinf(dates), -np.inf, dates - zero[:, None])
-    return PeriodDays(starts, bool(restart.any()) and bool(block.recipe.spec.day))
+    day = block.recipe.spec.day
+    by_name = any(map(_OF_A_PERIOD.fullmatch, names_in(day or "ADY")))
+    return PeriodDays(starts, bool(day) and (by_name or bool(restart.any())))
 
 
 def with_locf(block: Block, only_worst_cases: bool = False) -> Block:
@@ -140,6 +145,8 @@ def _locf_words(block: Block) -> str:
     ]
     if block.recipe.run.spec.periods:
         sentences.append("Nothing is carried from one period to another.")
+    if (block.records.time_point != "").any():
+        sentences.append("Where the visit has several time points, each takes only its own.")
     if spec.carry_baseline and block.recipe.spec.baseline.pick != "none":
         sentences.append("The baseline can be carried, but nothing else from before treatment.")
     else:
@@ -202,12 +209,24 @@ def _conditions_on_subjects(recipe: Recipe, parameter: Parameter, at: Place) -> 
         {*adsl.names(), "ADSL", "DM", *run.parameters} - of_records - set(recipe.spec.parameters)
     )
     return [
-        decide(adsl, source_of(part), (*place, "where"))
+        decide(adsl, condition, (*place, "where"))
         for where, place in ((recipe.spec.where, recipe.at), (parameter.where, at))
         if where
-        for part in conjuncts(parse(where))
-        if own_names(part, aggregates.OVER_TABLES) <= of_subjects
+        for condition in _implied(parse(where), of_subjects)
     ]
+
+
+def _implied(node: ast.expr, names: set[str]) -> list[str]:
+    """Return conditions on `names` alone that must hold wherever `node` does."""
+    if own_names(node, aggregates.OVER_TABLES) <= names:
+        return list(map(source_of, conjuncts(node)))
+    if not isinstance(node, ast.BoolOp):
+        return []
+    parts = [_implied(value, names) for value in node.values]
+    if isinstance(node.op, ast.And):
+        return [condition for part in parts for condition in part]
+    either = dict.fromkeys(" and ".join(f"({condition})" for condition in part) for part in parts)
+    return [" or ".join(either)] if all(parts) else []
 
 
 def _series_of(records: Records, subjects: Array) -> tuple[Records, Records]:

@@ -1,5 +1,6 @@
 """A parameter's value as an expression names it: `PH`, `PH.BASE` or `PH["Day 8"].CHG`."""
 
+import re
 from abc import abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -20,10 +21,11 @@ from adam.expr.scope import Column, Steps
 from adam.expr.values import Values
 from adam.metadata import Step, Variable
 from adam.spec.findings import BASELINE_VISIT
-from adam.spec.syntax import ExpressionError, Reference
+from adam.spec.syntax import ExpressionError, Reference, names_in
 from sdtm_in.messages import nearest
 
 BASELINE_FIELDS = ("BASE", "BASEC")
+_UNSCHEDULED = re.compile("UN-?(SCH|PLAN)", re.IGNORECASE)
 _FIELDS = {
     "AVAL": "{}",
     "AVALC": "{}",
@@ -52,6 +54,13 @@ class Found:
     @property
     def rows(self) -> Array:
         return np.asarray(self.block.records.parameter == self.index)
+
+    @property
+    def fixed_qualifiers(self) -> list[str]:
+        """Those that the parameter's own `where` settles, as in "the left eye's pressure"."""
+        stated = self.block.recipe.spec.parameters.get(self.info.code)
+        names = names_in(stated.where) if stated and stated.where else set()
+        return [root for root, q in self.block.qualifiers.items() if q.name in names]
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,6 +91,8 @@ def look_up(table: RuleTable, found: Found, reference: Reference, dataset: str) 
     """Find the record meant for each row of `table`."""
     occasions = table.occasions if isinstance(table, OccasionTable) else None
     wanted = occasions.records if occasions else Records(table.subject)
+    if not occasions and _has_periods(table):
+        wanted = replace(wanted, period=table.column("APERIOD").values.data)
     records, code = found.block.records, found.info.code
     wants_baseline = reference.parts[-1] in BASELINE_FIELDS
     visit, eligible = _named(found, reference.occasion, not (occasions or wants_baseline))
@@ -99,6 +110,10 @@ def look_up(table: RuleTable, found: Found, reference: Reference, dataset: str) 
             f'Say which, as in {code}["VISIT"] or {code}.BASE.',
         )
     return parameter_column(table, found, rows, reference, dataset)
+
+
+def _has_periods(table: RuleTable) -> bool:
+    return bool(table.run.spec.periods) and "APERIOD" in table.rules
 
 
 def _named(found: Found, names: Sequence[str], needs_visit: bool) -> tuple[str, Array]:
@@ -152,7 +167,7 @@ class _Search:
     ) -> Array:
         """Find each row's record. Stop where the rows lack what would tell several apart.
 
-        The keys `if_several` count only where a subject's records differ in them.
+        The keys `if_several` count only where the records differ in them.
         """
         rows = np.flatnonzero(eligible)
         offered = self.found.block.records.take(rows)
@@ -169,14 +184,19 @@ class _Search:
                 return False
             return True
 
-        loose = [key for key in (*same_if_given, *filter(differ, if_several)) if can_tell(key)]
+        several = [key for key in if_several if groups.grouped(key(offered))[1] > 1]
+        loose = [key for key in (*same_if_given, *several) if can_tell(key)]
         splits = {
             name: splits
             for name, splits in offered.splits.items()
             if splits.any() and can_tell(pairing.qualifier(name))
         }
         offered = replace(offered, splits=splits)
-        return groups.take(rows, pairing.pair(self.wanted, offered, everywhere, same, loose))
+        fixed = self.found.fixed_qualifiers
+        paired = pairing.pair(
+            self.wanted, offered, everywhere, same, loose, fixed=fixed, takes_the_only=True
+        )
+        return groups.take(rows, paired)
 
     def _ambiguous(self) -> ExpressionError:
         block, code = self.found.block, self.found.info.code
@@ -220,6 +240,7 @@ def _baselines(search: _Search, eligible: Array, is_narrowed: bool) -> Array:
 
 def _of_occasion(search: _Search, occasions: Occasions, eligible: Array) -> Array:
     """Pair by date where a row has its own, and by analysis visit where it stands for one."""
+    search = _with_private_time_point(search, eligible)
     block, wanted = search.found.block, search.wanted
     records = block.records
     observed = eligible & block.observed & records.has_result
@@ -243,18 +264,42 @@ def _of_occasion(search: _Search, occasions: Occasions, eligible: Array) -> Arra
     if not (occasions.by_date.any() or is_foreign):
         return analysed
     own = occasions.own_rows(block) if occasions.own_rows else wanted.each(-1)
-    on_date = pairing.first_found(
-        by(pairing.datetime, pairing.collected_visit),
-        by(pairing.date, pairing.collected_visit),
-        by(pairing.datetime),
-        by(pairing.date),
-    )
+    on_date = by(pairing.date)
+    results = (records.series, records.moments.date, records.time_point)
+    if groups.grouped(*(key[dated] for key in results))[1] < dated.sum():
+        visit, side = pairing.collected_visit, pairing.side_of_dose
+        on_date = pairing.first_found(
+            by(pairing.datetime, visit),
+            by(pairing.date, visit, side),
+            by(pairing.datetime),
+            by(pairing.date, side),
+            by(pairing.date, visit),
+            on_date,
+        )
+    # Without windows, the results of an unscheduled visit's number can be months apart.
+    unscheduled = occasions.by_date & (wanted.window < 0) & _is_unscheduled(wanted.visit)
     return pairing.first_found(
         np.where(groups.take(eligible, own), own, -1),
         np.where(occasions.by_date, on_date, -1),
-        analysed,
+        np.where(unscheduled & ~wanted.in_baseline_visit, -1, analysed),
         np.where(is_foreign & ~wanted.is_imputed, on_date, -1),
     )
+
+
+def _is_unscheduled(visit: Array) -> Array:
+    return Values("text", visit).map(lambda name: bool(_UNSCHEDULED.search(name)), bool)
+
+
+def _with_private_time_point(search: _Search, eligible: Array) -> _Search:
+    """A parameter's one time point is no bar to the rows of another that never has it."""
+    wanted = search.wanted
+    names = set(search.found.block.records.time_point[eligible]) - {""}
+    if len(names) != 1:
+        return search
+    (name,) = names
+    shares_it = groups.any_in_group(*groups.grouped(wanted.parameter), wanted.time_point == name)
+    time_point = np.where(shares_it, wanted.time_point, np.array(name, object))
+    return replace(search, wanted=replace(wanted, time_point=time_point))
 
 
 def _of_collected_visit(search: _Search, observed: Array) -> Array:
@@ -329,5 +374,5 @@ def parameter_column(
         children = account.explain(rows[row], field, by_visit)
         return Step("variable", title, values.show(row), children, method)
 
-    per_subject = not isinstance(table, OccasionTable)
+    per_subject = not (isinstance(table, OccasionTable) or _has_periods(table))
     return Column("", about, values, table.run.remembering(step), per_subject=per_subject)

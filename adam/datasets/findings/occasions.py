@@ -1,5 +1,7 @@
 """Find the occasions on which a derived parameter's inputs go together."""
 
+import itertools
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -9,20 +11,21 @@ from adam.datasets.findings.lookup import Found
 from adam.derive import groups, pairing
 from adam.derive.groups import Array
 from adam.derive.pairing import Key
-from adam.derive.records import LOCF, WORST_CASE, Records, concat
+from adam.derive.records import LOCF, UNIT, WORST_CASE, Records, concat
 
 
 def match_inputs(
     code: str, inputs: Sequence[Found], per_visit: bool, by_replicate: bool
 ) -> tuple[Records, list[Array]]:
-    """Return the occasions, each timed as its latest input, and each input's row on them."""
-    eligible = [_eligible(found, per_visit, by_replicate) for found in inputs]
-    taken = [np.flatnonzero(mask) for mask in eligible]
-    parts = [
-        _as_input(found.block.records.take(rows), per_visit, by_replicate)
-        for found, rows in zip(inputs, taken, strict=True)
+    """Return the occasions, each timed as its latest input, and each input's row on them.
+
+    By visit, `is_series_baseline` marks the occasions that are made of the inputs' baselines.
+    """
+    offers = [
+        _of_visits(found) if per_visit else _of_dates(found, by_replicate) for found in inputs
     ]
-    parts = _without_private_time_points(parts)
+    taken = [rows for rows, _ in offers]
+    parts = _without_private_time_points([part for _, part in offers])
     stacked = concat(*parts)
     same, loose = _keys(stacked, per_visit, bool(inputs[0].block.recipe.spec.replicates))
     ids, count = groups.grouped(
@@ -39,80 +42,130 @@ def match_inputs(
             "If that is not meant, narrow `where`, or average them with `replicates`.",
         )
     wanted = stacked.take(groups.distinct_rows(stacked.each(True), ids))
-    matched = [pairing.pair(wanted, part, part.each(True), same, loose) for part in parts]
-    if not per_visit:
-        matched = _completed_by_date(wanted, parts, matched, loose)
-    kept = _fullest(matched)
-    matched = [own[kept] for own in matched]
-    occasions = _merged([part.take(own) for part, own in zip(parts, matched, strict=True)], matched)
-    return occasions, [groups.take(rows, own) for rows, own in zip(taken, matched, strict=True)]
+    wanted = wanted.take(np.argsort(~wanted.is_series_baseline, kind="stable"))
+
+    def pair(index: int, among: Array, keys: list[Key]) -> Array:
+        fixed = inputs[index].fixed_qualifiers
+        return pairing.pair(wanted, parts[index], among, keys, loose, fixed=fixed)
+
+    matched = [pair(index, part.each(True), same) for index, part in enumerate(parts)]
+    if not per_visit and not (complete := _is_complete(matched)).all():
+        # Results of one date that nothing else goes with go together, whatever their visits.
+        for index, (part, own) in enumerate(zip(parts, matched, strict=True)):
+            free = ~groups.marked(len(part), own[complete]) & ~np.isnan(part.moments.date)
+            matched[index] = pairing.first_found(own, pair(index, free, [pairing.date]))
+    sources = [groups.take(rows, own) for rows, own in zip(taken, matched, strict=True)]
+    kept = _fullest(sources)
+    matched, sources = ([own[kept] for own in rows] for rows in (matched, sources))
+    parts = [part.take(own) for part, own in zip(parts, matched, strict=True)]
+    occasions = replace(_merged(parts, matched), is_series_baseline=wanted.is_series_baseline[kept])
+    _report_mismatches(code, inputs, sources, occasions, same)
+    return occasions, sources
+
+
+def _is_complete(matched: list[Array]) -> Array:
+    return np.asarray(np.all([own >= 0 for own in matched], axis=0))
 
 
 def _without_private_time_points(parts: list[Records]) -> list[Records]:
-    """Inputs that each have one time point of their own, as lying and standing do, go together."""
+    """An input's one time point does not count if others have only other ones, as lying and
+    standing do.
+    """
     held = [set(part.time_point) - {""} for part in parts]
-    if any(len(names) > 1 for names in held) or len(set().union(*held)) < 2:
-        return parts
-    return [replace(p, time_point=p.each(""), time_point_number=p.each(np.nan)) for p in parts]
+    holders = Counter(name for names in held for name in names)
+    return [
+        replace(part, time_point=part.each(""), time_point_number=part.each(np.nan))
+        if len(names) == 1 and len(holders) > 1 and holders[min(names)] == 1
+        else part
+        for part, names in zip(parts, held, strict=True)
+    ]
 
 
-def _completed_by_date(
-    wanted: Records, parts: list[Records], matched: list[Array], loose: list[Key]
-) -> list[Array]:
-    """Results of one date that nothing else goes with go together, whatever their visits."""
-    complete = np.all([own >= 0 for own in matched], axis=0)
-    if complete.all():
-        return matched
-    completed = []
-    for part, own in zip(parts, matched, strict=True):
-        free = ~groups.marked(len(part), own[complete]) & ~np.isnan(part.moments.date)
-        on_date = pairing.pair(wanted, part, free, [pairing.date], loose)
-        completed.append(pairing.first_found(own, on_date))
-    return completed
-
-
-def _eligible(found: Found, per_visit: bool, by_replicate: bool) -> Array:
+def _of_dates(found: Found, by_replicate: bool) -> tuple[Array, Records]:
+    """A formula is applied to each replicate, and a flag to their mean."""
     records = found.block.records
-    if per_visit:
-        return found.rows & records.analysed
-    # A formula is applied to each replicate, and a flag to their mean.
     readings = records.has_result & (records.derivation == "")
-    return found.rows & found.block.observed & (readings if by_replicate else records.usable)
-
-
-def _as_input(records: Records, per_visit: bool, by_replicate: bool) -> Records:
-    """The baseline left its window, which only a parameter derived by visit follows."""
-    if per_visit:
-        records = replace(
-            records,
-            window=records.analysis_window,
-            visit=records.analysis_visit,
-            visit_number=records.analysis_visit_number,
-        )
-    return replace(
-        records,
-        in_baseline_visit=records.each(False),
-        replicates=records.replicates if by_replicate else {},
+    usable = readings if by_replicate else records.usable
+    rows = np.flatnonzero(found.rows & found.block.observed & usable)
+    part = records.take(rows)
+    return rows, replace(
+        part,
+        in_baseline_visit=part.each(False),
+        is_series_baseline=part.each(False),
+        replicates=part.replicates if by_replicate else {},
     )
+
+
+def _of_visits(found: Found) -> tuple[Array, Records]:
+    """Offer the baselines as one occasion. Without windows, each is in its own visit too."""
+    records = found.block.records
+    baselines = np.flatnonzero(found.rows & records.is_baseline)
+    others = np.flatnonzero(found.rows & records.analysed & ~records.in_baseline_visit)
+    rows = np.concatenate([baselines, others])
+    part = records.take(rows)
+    return rows, replace(
+        part,
+        window=part.analysis_window,
+        visit=part.analysis_visit,
+        visit_number=part.analysis_visit_number,
+        in_baseline_visit=part.each(False),
+        is_series_baseline=np.arange(len(rows)) < len(baselines),
+        replicates={},
+    )
+
+
+def _report_mismatches(
+    code: str, inputs: Sequence[Found], sources: list[Array], occasions: Records, same: list[Key]
+) -> None:
+    """Warn of inputs that went together across eyes, or that only a time point kept apart."""
+    complete, first = _is_complete(sources), inputs[0].block
+    sides = [
+        groups.take(found.block.records.qualifiers[UNIT], rows)
+        for found, rows in zip(inputs, sources, strict=True)
+        if UNIT in found.block.qualifiers and UNIT not in found.fixed_qualifiers
+    ]
+    crossed = occasions.each(False)
+    for one, other in itertools.combinations(sides, 2):
+        crossed = crossed | ((one != other) & (one != "") & (other != ""))
+    ids, count = groups.grouped(*occasions.series_key, *(key(occasions) for key in same))
+    apart = ~complete & (occasions.time_point != "")
+    apart &= np.all(
+        [groups.any_in_group(ids, count, apart & (rows >= 0)) for rows in sources], axis=0
+    )
+    for rows, what in (
+        (crossed, "combines these results with one of another side"),
+        (apart, "does not combine these results with its other inputs: the time points differ"),
+    ):
+        first.warn(
+            "series-unknown",
+            groups.marked(len(first.records), sources[0][rows]),
+            f"{code} {what}.",
+            "Correct the data, or say in each parameter's `where` which results are meant.",
+        )
 
 
 def _keys(stacked: Records, per_visit: bool, has_replicates: bool) -> tuple[list[Key], list[Key]]:
     """Return what inputs must have in common, and what they must if they have it."""
     if per_visit:
-        return [pairing.visit_number, lambda records: records.baseline_period], [
-            pairing.period,
-            pairing.time_point,
-        ]
+        return [_baseline_or_visit, _baseline_period], [pairing.period, pairing.time_point]
     same: list[Key] = [
         pairing.period,
         pairing.visit_number,
         lambda records: records.undated_visit,
-        lambda records: records.surely_after_dose,
+        pairing.side_of_dose,
     ]
     if not has_replicates:
         return [*same, pairing.date], [pairing.time_point]
     replicates = pairing.replicate_keys(stacked, stacked)
     return same, [pairing.time_point, lambda records: records.visit_date, *replicates]
+
+
+def _baseline_or_visit(records: Records) -> Array:
+    return np.where(records.is_series_baseline, -np.inf, records.visit_number)
+
+
+def _baseline_period(records: Records) -> Array:
+    return records.baseline_period
 
 
 def _fullest(matched: list[Array]) -> Array:

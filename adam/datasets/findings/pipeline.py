@@ -12,7 +12,7 @@ from adam.datasets.findings.lookup import Found, look_up
 from adam.datasets.findings.readings import SourceRecords
 from adam.datasets.findings.standing import add_standing
 from adam.derive import groups, locf
-from adam.derive.records import WORST_CASE, concat
+from adam.derive.records import LOCF, WORST_CASE, concat
 from adam.engine.table import RuleTable
 from adam.expr.evaluate import located
 from adam.expr.scope import Column, Place, Scope
@@ -127,6 +127,8 @@ class Pipeline:
         rows = np.flatnonzero(((held < 0) | replaces) & ~added.can_be_baseline)
         added = replace(
             added.take(rows),
+            # It rests on a carried record, if only on one of another visit.
+            derivation=np.where(added.is_imputed, added.derivation, added.each(LOCF))[rows],
             origin=groups.filled(len(rows), len(block.origins)),
             analysed=groups.filled(len(rows), True),
         )

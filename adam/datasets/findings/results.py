@@ -127,7 +127,7 @@ def _results(
     # The collected number never stands in for a `value`, nor does text on another scale.
     text = text.only_where(FUNCTIONS["number"].apply(text).missing)
     tests = domain.column(domain.required("TESTCD")).values.key if by_test else same_scale
-    rescaled = scale.find_rescaled(domain, stated, number, chosen.mask, groups.group_ids(tests))
+    rescaled = scale.find_rescaled(domain, stated, number, chosen.mask, groups.group_ids(tests), at)
     # A test that has only text, such as a colour, is no concern of the dataset's `value`.
     has_numbers = groups.any_in_group(*groups.grouped(tests), chosen.mask & ~np.isnan(number))
     lost = chosen.mask & rescaled & ~text.missing & (has_numbers | bool(parameter.value))

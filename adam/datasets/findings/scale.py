@@ -12,37 +12,55 @@ from adam.derive.groups import Array, filled
 from adam.engine.domain import Domain
 from adam.expr import wording
 from adam.expr.evaluate import evaluate
-from adam.expr.functions import FUNCTIONS
+from adam.expr.functions import FUNCTIONS, to_text
 from adam.expr.scope import Column, Place, Trace
 from adam.spec.findings import Parameter
-from adam.spec.syntax import parse
+from adam.spec.syntax import parse, source_of
 from sdtm_in.messages import InputError
 
 _PICKING = ("min", "max", "mean", "first", "last", "only")
 
 
-def find_rescaled(domain: Domain, value: str, number: Array, among: Array, tests: Array) -> Array:
+def find_rescaled(
+    domain: Domain, value: str, number: Array, among: Array, tests: Array, at: Place
+) -> Array:
     """Mark the records of each test for which `value` changes the scale.
 
     It does not if it only reads, rounds or picks the standard result, or if it equals that
-    result wherever both are known.
+    result wherever both are known. What stands in for a result such as <1 tells nothing.
     """
     results = [name for root in ("STRESN", "STRESC") if (name := domain.variable(root))]
-    if _keeps_scale(parse(value), results):
+    node, count = parse(value), groups.group_count(tests)
+    if _keeps_scale(node, results):
         return filled(len(domain), False)
     collected = np.full(len(domain), np.nan)
     if results:
         collected = FUNCTIONS["number"].apply(domain.column(results[0]).values).data
+        text = to_text(domain.column(results[-1]).values)
+        is_limit = text.map(lambda result: result.startswith(("<", ">")), bool)
+        has_others = groups.any_in_group(tests, count, among & ~is_limit & ~np.isnan(collected))
+        collected = np.where(is_limit & has_others, np.nan, collected)
     differs = decimals.compare(number, collected)
-    count = groups.group_count(tests)
     agrees = groups.any_in_group(tests, count, among & (differs == 0) & (collected != 0))
-    return np.asarray(groups.any_in_group(tests, count, among & (np.abs(differs) == 1)) | ~agrees)
+    rescaled = groups.any_in_group(tests, count, among & (np.abs(differs) == 1)) | ~agrees
+    others = among & ~_in_keeping_branch(domain, node, results, at)
+    return np.asarray(rescaled & groups.any_in_group(tests, count, others))
+
+
+def _in_keeping_branch(domain: Domain, node: ast.expr, results: list[str], at: Place) -> Array:
+    if not isinstance(node, ast.IfExp):
+        return filled(len(domain), _keeps_scale(node, results))
+    met = evaluate(domain, source_of(node.test), at, "condition").values.true
+    branches = (_in_keeping_branch(domain, n, results, at) for n in (node.body, node.orelse))
+    return np.where(met, *branches)
 
 
 def _keeps_scale(node: ast.expr, results: list[str]) -> bool:
     match node:
         case ast.Name(id=name):
             return name in results or name[2:] in ("LLOQ", "ULOQ")
+        case ast.BinOp(left=ast.Name(id=name), op=ast.Div(), right=ast.Constant(value=2)):
+            return name[2:] == "LLOQ"
         case ast.IfExp(body=body, orelse=orelse):
             return _any_keeps_scale([body, orelse], results)
         case ast.Call(func=ast.Name(id=name), args=[_, value, *_]) if name in _PICKING:

@@ -6,11 +6,11 @@ from adam.datasets.findings.block import Block, Qualifier
 from adam.datasets.findings.readings import Readings
 from adam.derive import groups
 from adam.derive.groups import Array
-from adam.derive.records import UNIT, Records
+from adam.derive.records import POSITION, UNIT, Records
 from adam.expr.functions import to_text
 from adam.expr.values import Values
 
-_USUAL = ("SPEC", "POS", UNIT)
+_USUAL = ("SPEC", POSITION, UNIT)
 
 
 def add_series(block: Block, readings: Readings) -> Block:

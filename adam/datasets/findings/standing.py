@@ -66,7 +66,9 @@ def add_standing(block: Block, readings: Readings) -> Block:
             before_treatment=untreated | sides.before,
             gets_change=gets_change,
         )
-        is_placed = after_dose | gets_change | sides.before | sides.after
+        # Failing a stated `where` does not put a result of the dosing day after the dose.
+        known_later = records.study_day > 1 if rule.where else sides.after
+        is_placed = after_dose | sides.before | known_later | (gets_change & bool(rule.after))
         block = replace(block, candidate_words=sides.words).noting(
             ABLFL=Note("", sides.sources),
             CHG=replace(later, method=f"AVAL - BASE, on the records {later.method}."),
@@ -142,16 +144,19 @@ def _add_carrying(block: Block, readings: Readings, is_placed: Array) -> Block:
     locf, records = block.recipe.spec.locf, block.records
     if not locf:
         return block
-    is_untreated = records.each(False)
+    is_untreated, in_visit = records.each(False), records.window >= 0
     if readings.run.spec.periods:
-        follows = records.moments.surely_after(_dose_of_period(readings, records.period))
-        is_untreated = ~np.isnan(records.period) & ~follows & ~records.can_be_baseline
-    can_carry = (is_placed & ~is_untreated) | (records.window >= 0)
+        dose = _dose_of_period(readings, records.period)
+        is_untreated = ~np.isnan(records.period) & ~records.can_be_baseline
+        is_untreated &= ~records.moments.surely_after(dose)
+        is_between = records.moments.surely_after(first_dose(readings).values.moments)
+        in_visit &= ~(is_untreated & is_between & records.moments.surely_before(dose))
+    can_carry = (is_placed & ~is_untreated) | in_visit
     if locf.where:
         test = readings.test(locf.where, "locf", "where")
         among = records.usable & ~records.before_treatment
         report_undecided(readings, test, (*readings.at, "locf", "where"), among, "are not carried")
-        can_carry = test.values.true & (~is_untreated | (records.window >= 0))
+        can_carry = test.values.true & (~is_untreated | in_visit)
         block = replace(block, carry_words=test.words)
     return block.with_records(replace(records, can_carry=can_carry))
 
@@ -165,11 +170,12 @@ def _report_unplaced(block: Block, readings: Readings, sides: _Sides | None, dos
     no_baseline = concerned & undecided & (undosed | (sides is not None and not sides.stated))
     no_visit = concerned & dated & np.isnan(records.window_day) & (records.window < 0)
     no_visit &= any(window.has_days or not window.where for window in spec.windows)
+    whose = "their period" if block.recipe.baseline_by_period else "the subject"
     for rows, lack in ((no_baseline & ~no_visit, "no baseline"), (no_visit, "no analysis visit")):
         readings.warn(
             "no-first-dose",
             rows,
-            f"These results of {block.recipe.name} have {lack}, since the subject has no dated "
+            f"These results of {block.recipe.name} have {lack}, since {whose} has no dated "
             "first dose or other day to count from.",
             "Complete the dates, count from another day with `study.day1`, or leave the subjects "
             "out with `where`.",

@@ -112,6 +112,7 @@ class ParameterTable(OccasionTable):
     @functools.cached_property
     def occasions(self) -> Occasions:
         records = concat(*(block.records for block in self.blocks)).take(self._order)
+        records = replace(records, parameter=self.parameter_index)
         by_date = [block.observed & (not block.per_visit) for block in self.blocks]
         return Occasions(
             self.recipe, records, np.concatenate(by_date)[self._order], own_rows=self._rows_in

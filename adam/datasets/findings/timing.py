@@ -194,9 +194,13 @@ def _add_replicates(block: Block, readings: Readings) -> Block:
             block = block.noting(**{name: _note(column, column.about.label)})
     if not levels:
         return block
-    # A replicate that comes again on another date is of another occasion in the same visit.
     records, date = block.records, readings.moments.date
-    visits, count = groups.grouped(*records.cell_key)
+    if any(window.where for window in block.recipe.spec.windows):
+        # As the later visits go by what was collected, so do the baseline's and any other.
+        collected = (records.window < 0) & ~np.isnan(records.collected_visit)
+        records = replace(records, visit_date=np.where(collected, np.nan, records.visit_date))
+    # A replicate that comes again on another date is of another occasion in the same visit.
+    visits, count = groups.grouped(*records.cell_key, records.undated_visit)
     again = groups.varies_in_group(*groups.grouped(visits, *levels.values()), date, ~np.isnan(date))
     visit_date = np.where(groups.any_in_group(visits, count, again), date, records.visit_date)
     return block.with_records(replace(records, replicates=levels, visit_date=visit_date))

@@ -157,3 +157,40 @@ def test_a_stated_baseline_by_period_gives_the_first_period_that_of_screening(ma
     spec = f"{CROSSOVER}findings: {{ADQS: {{{baseline}}}}}"
     qs = scores((1, 1, -7, 10), (1, 3, 8, 20), (1, 4, 21, 25), (1, 5, 29, 30))
     assert cells(make(spec, EX=DOSES, QS=qs)["ADQS"], "CHG") == [None, 10, None, 5]
+
+
+def test_failing_the_baseline_condition_does_not_put_a_result_after_the_dose(make, cells):
+    spec = "{baseline: {where: VISITNUM == 1}, windows: [{visit: End, from: 30}], locf: {}}"
+    qs = scores((1, 1, -7, 5), (1, 2, 1, 2), (2, 1, -7, 5), (2, 2, 2, 3))
+    study = make(f"findings: {{ADQS: {spec}}}", QS=qs)
+    assert cells(carried(study), "USUBJID", "AVAL") == [("2", 3)]
+
+
+def test_a_result_before_its_periods_dose_is_not_carried_from_a_window(make, cells):
+    windows = "[{visit: Pre, where: VISITNUM == 4}, {visit: End, where: VISITNUM == 5}]"
+    spec = f"{CROSSOVER}findings: {{ADQS: {{windows: {windows}, locf: {{}}}}}}"
+    for day, expected in ((20, []), (22, [7])):
+        study = make(spec, EX=DOSES, QS=scores((1, 2, 1, 5), (1, 4, day, 7)))
+        assert cells(carried(study), "AVAL") == expected
+
+
+def test_days_that_count_anew_need_no_result_in_both_periods_to_show_it(make, cells):
+    settings = (
+        "day: ADT - (TR01SDT if APERIOD == 1 else TR02SDT) + 1, baseline: {by: [APERIOD]}, "
+        "windows: [{visit: D5, from: 2, to: 7}, {visit: D10, from: 8, to: 14}], locf: {}"
+    )
+    qs = scores((1, 2, 1, 5), (1, 3, 5, 2), (1, 4, 21, 7))
+    study = make(f"{CROSSOVER}findings: {{ADQS: {{{settings}}}}}", EX=DOSES, QS=qs)
+    assert cells(carried(study), "APERIOD", "AVISIT", "AVAL") == [(1, "D10", 2)]
+
+
+def test_a_worst_case_goes_only_to_subjects_whom_some_alternative_admits(make, cells):
+    spec = """
+        findings:
+          ADQS:
+            where: (SEX == "F" and VISITNUM < 3) or (SEX == "F" and VISITNUM >= 3)
+            windows: [{visit: End, from: 2}]
+            parameters: {X: {worst_case: {when: AGE > 1, value: 9, visit: End}}}
+    """
+    study = make(spec, DM="USUBJID|SEX\n1|F\n2|M", QS=scores((1, 2, 1, 5), (2, 2, 1, 5)))
+    assert cells(study["ADQS"].query("DTYPE == 'WC'"), "USUBJID") == ["1"]

@@ -89,3 +89,146 @@ def test_a_formula_by_visit_has_the_baseline_that_its_inputs_means_give(make, ce
     study = make(advs(settings), VS=signs("A|1|13|10", "A|2|20|20", "A|3|27|30"))
     assert cells(study["ADVS"].query("PARAMCD == 'F' and AVISIT == 'W1'"), "CHG") == [30]
     assert study.findings == []
+
+
+@pytest.mark.parametrize(
+    ("records", "expected"),
+    [
+        (("A|3|25|130|LYING", "B|3|25|110|STANDING"), [110, 110]),
+        (("A|3|25|80", "B|3|25|110|STANDING"), [110, 110]),
+        (("A|3|25|1|AM", "A|3|25|2|PM", "B|3|25|9|AM"), [9, None, 9]),
+        (("A|3|25|80", "B|3|25|8|AM", "B|3|25|9|PM"), [None, 8, 9]),
+        (("A|2|20T08:00|1", "B|2|20T08:02|6", "A|2|20T14:00|2", "B|2|20T14:02|9"), [6, 9, 6, 9]),
+    ],
+)
+def test_another_parameter_in_a_variable(make, cells, records, expected):
+    frame = make(advs("variables: {X: {label: X, value: B}}"), EX=DOSE, VS=signs(*records))["ADVS"]
+    assert cells(frame, "X") == expected
+
+
+def test_results_of_an_unscheduled_visit_go_together_only_by_date(make, cells):
+    lb = """
+        USUBJID|LBTESTCD|VISITNUM|VISIT|LBDTC|LBSTRESN
+        1|ALT|3|WEEK 1|2020-03-27|200
+        1|BILI|3|WEEK 1|2020-03-28|3
+        1|BILI|99|Unscheduled|2020-04-02|5
+        1|ALT|99|Unscheduled|2020-06-07|400
+    """
+    frame = make("findings: {ADLB: {criteria: {Hy: ALT > 120 and BILI > 2}}}", LB=lb)["ADLB"]
+    assert cells(frame.query("CRIT1FL == 'Y'"), "AVAL") == [200, 3]
+
+
+POSITIONS = """
+    USUBJID|VSTESTCD|VSPOS|VISITNUM|VSDTC|VSSTRESN
+    1|A|STANDING|3|2020-03-25|140
+    1|A|SUPINE|3|2020-03-25|130
+    1|B|STANDING|3|2020-03-25|70
+    2|A|SITTING|3|2020-03-25|120
+    2|B||3|2020-03-25|80
+"""
+EYES = POSITIONS.replace("VSPOS", "VSLAT").replace("STANDING", "LEFT").replace("SUPINE", "RIGHT")
+
+
+def test_a_weight_goes_with_every_position(make, cells):
+    settings = f"{DIFFERENCE}, variables: {{X: {{label: X, value: A}}}}"
+    frame = make(advs(settings), VS=POSITIONS)["ADVS"]
+    assert cells(frame.query("PARAMCD == 'F'"), "AVAL") == [70, 60, 40]
+    assert cells(frame.query("PARAMCD == 'B'"), "X") == [140, 120]
+
+
+@pytest.mark.parametrize(("where", "expected"), [("", [70]), ('and VSLAT == "LEFT"', [70, 60])])
+def test_one_eye_goes_with_the_other_only_if_the_parameter_names_it(make, cells, where, expected):
+    settings = DIFFERENCE.replace("B: {}", f"""B: {{where: 'VSTESTCD == "B" {where}'}}""")
+    frame = make(advs(settings), VS=EYES)["ADVS"]
+    assert cells(frame.query("PARAMCD == 'F' and USUBJID == '1'"), "AVAL") == expected
+
+
+@pytest.mark.parametrize(
+    "vs",
+    [
+        signs("A|3|25|1|PRE", "A|3|25|2|2 H", "B|3|25|3|PRE", "B|3|25|4|2 HOURS"),
+        "USUBJID|VSTESTCD|VSLAT|VISITNUM|VSDTC|VSSTRESN\n"
+        "1|A|LEFT|3|2020-03-25|1\n1|B|RIGHT|3|2020-03-25|2",
+    ],
+)
+def test_a_doubtful_pair_is_a_finding(make, vs):
+    (finding,) = make(advs(DIFFERENCE), VS=vs).findings
+    assert (finding.code, finding.count) == ("series-unknown", 1)
+
+
+@pytest.mark.parametrize(("pick", "base"), [("last", 25), ("first", 15), ("mean", 20)])
+def test_a_formula_by_visit_has_its_inputs_baselines_without_windows(make, cells, pick, base):
+    settings = DIFFERENCE.replace("A - B", "A + B, per: visit") + f", baseline: {{pick: {pick}}}"
+    vs = signs("A|1|13|10", "B|1|13|5", "A|2|20|20", "A|3|27|2", "B|3|28|2")
+    frame = make(advs(settings), VS=vs)["ADVS"].query("PARAMCD == 'F' and AVISITN == 3")
+    assert cells(frame, "BASE", "CHG") == [(base, 4 - base)]
+
+
+def test_what_mean_baselines_give_is_of_no_date(make, cells):
+    settings = (
+        "baseline: {pick: mean}, windows: [{visit: W1, from: 2}], "
+        f"variables: {{X: {{label: X, value: F}}}}, {DIFFERENCE.replace('- B', '- B, per: visit')}"
+    )
+    frame = make(advs(settings), VS=signs("A|1|13|140", "A|2|20|120", "B|2|20|80"))["ADVS"]
+    expected = [(140, None), (120, None), (130, 50)]
+    assert cells(frame.query("PARAMCD == 'A'"), "AVAL", "X") == expected
+        (140, None),
+        (120, None),
+        (130, 50),
+    ]
+
+
+def test_replicates_of_two_dates_are_one_baseline_as_they_are_one_visit(make, cells):
+    settings = "replicates: [VSREPNUM], windows: [{visit: W1, where: VISITNUM == 3}]"
+    vs = signs("A|2|18|140||1", "A|2|19|120||2", "A|3|27|140||1", "A|3|28|120||2")
+    frame = make(advs(settings), VS=vs)["ADVS"].query("DTYPE == 'AVERAGE'")
+    assert cells(frame, "AVAL", "CHG") == [(130, None), (130, 0)]
+
+
+def test_no_flag_is_made_before_treatment_without_a_baseline(make, cells):
+    settings = "baseline: {where: VISITNUM == 2}, parameters: {A: {}, F: {label: F, flag: A < 3}}"
+    frame = make(advs(settings), VS=signs("A|1|13|2", "A|3|27|5"))["ADVS"]
+    assert cells(frame.query("PARAMCD == 'F'"), "AVALC") == ["N"]
+
+
+def test_a_flag_that_rests_on_another_visits_carried_record_is_imputed(make, cells):
+    settings = (
+        "windows: [{visit: W1, from: 5, to: 8}, {visit: W2, from: 9}], locf: {}, parameters: "
+        """{A: {}, F: {label: F, flag: 'A < A["W1"]', per: visit}}"""
+    )
+    frame = make(advs(settings), VS=signs("A|3|22|3", "A|4|30|2"))["ADVSLCF"]
+    assert cells(frame.query("PARAMCD == 'F'"), "AVALC", "DTYPE") == [("N", "LOCF"), ("Y", "LOCF")]
+
+
+@pytest.mark.parametrize(("second", "expected"), [("A|3|29|20", 20), ("A|4|31|30", None)])
+def test_an_event_takes_the_baseline_of_its_own_period(make, cells, second, expected):
+    spec = """
+        periods: [{where: VISITNUM <= 2, planned: '"A"'}, {where: VISITNUM > 2, planned: '"B"'}]
+        findings: {ADVS: {baseline: {by: [APERIOD]}}}
+        occurrences: {ADAE: {variables: {X: {label: X, value: ADVS.A.BASE}}}}
+    """
+    ex = "USUBJID|EXTRT|VISITNUM|EXSTDTC\n1|A|2|2020-03-20\n1|B|3|2020-03-29"
+    ae = "USUBJID|AETERM|AESTDTC\n1|RASH|2020-03-22\n1|COUGH|2020-03-30"
+    frame = make(spec, EX=ex, AE=ae, VS=signs("A|2|20|10", second))["ADAE"]
+    assert cells(frame, "X") == [10, expected]
+
+
+def summary(settings):
+    variables = "{X: {label: X, value: A}, Y: {label: Y, value: B}}"
+    return f"summaries: {{S: {{from: ADVS, per: visit, variables: {variables}, {settings}}}}}"
+
+
+def test_a_result_without_a_time_point_makes_no_line_of_its_own(make, cells):
+    spec = f"{advs('')}\n{summary('keep: [USUBJID, AVISITN]')}"
+    frame = make(spec, VS=signs("A|3|25|140|SITTING", "B|3|25|80"))["S"]
+    assert cells(frame, "X", "Y") == [(140, 80)]
+
+
+def test_a_collected_visit_that_comes_again_has_a_line_for_each_date(make, cells):
+    spec = f"{advs('')}\n{summary('visits: VS, keep: [USUBJID, VISITNUM, ADT]')}"
+    vs = signs("A|3|22|1", "B|3|23|2", "A|99|25|11", "A|99|30|21")
+    assert cells(make(spec, VS=vs)["S"], "ADT", "X", "Y") == [
+        ("2020-03-22", 1, 2),
+        ("2020-03-25", 11, None),
+        ("2020-03-30", 21, None),
+    ]

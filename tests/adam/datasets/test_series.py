@@ -137,3 +137,22 @@ def test_only_a_value_on_the_collected_scale_keeps_its_unit_and_range(make, valu
 def test_a_parameters_number_can_be_given(make, cells):
     spec = "findings: {ADOE: {parameters: {K: {}, IOP: {number: 10}}}}"
     assert set(cells(make(spec, OE=EYES)["ADOE"], "PARAMCD", "PARAMN")) == {("IOP", 10), ("K", 11)}
+
+
+@pytest.mark.parametrize(
+    ("value", "glucose"),
+    [
+        ('bound(LBSTRESC) / 2 if startswith(LBSTRESC, "<") else LBSTRESN', "HIGH"),
+        ("LBLLOQ / 2 if LBSTRESN <= LBLLOQ else LBSTRESN", "HIGH"),
+        ('LBSTRESN * 18 if LBTESTCD == "G" else LBSTRESN', ""),
+    ],
+)
+def test_a_branch_that_keeps_the_scale_keeps_the_range(make, cells, value, glucose):
+    lb = """
+        USUBJID|LBTESTCD|VISITNUM|LBDTC|LBSTRESC|LBSTRESN|LBLLOQ|LBSTNRLO|LBSTNRHI
+        1|E|2|2020-03-20|0|0|0|0|1
+        1|G|2|2020-03-20|7|7|1|3|6
+        1|G|3|2020-03-27|<1|1|1|3|6
+    """
+    frame = make(f"findings: {{ADLB: {{value: '{value}'}}}}", LB=lb)["ADLB"]
+    assert cells(frame.query("VISITNUM == 2"), "ANRIND") == ["NORMAL", glucose]
