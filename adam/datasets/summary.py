@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from adam.datasets.findings.lookup import Occasions, OccasionTable
+from adam.datasets.findings.search import OccasionTable, RowOccasions
 from adam.datasets.findings.table import ParameterTable
 from adam.datasets.visit_lines import AnalysisVisits, CollectedVisits
 from adam.derive.groups import Array
@@ -25,7 +25,7 @@ class _ByVisit(OccasionTable):
         self._occasions = lines.occasions.take(rows)
 
     @property
-    def occasions(self) -> Occasions:
+    def occasions(self) -> RowOccasions:
         return self._occasions
 
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from adam.datasets.common import IDENTIFIERS, add_study_day, add_treatments, builtin, take_records
-from adam.datasets.findings.lookup import Occasions, OccasionTable
+from adam.datasets.findings.search import OccasionTable, RowOccasions
 from adam.datasets.findings.table import ParameterTable
 from adam.derive import groups
 from adam.derive.groups import Array
@@ -56,7 +56,7 @@ class AnalysisVisits(OccasionTable):
             self.put(self._if_observed(findings.column(name)))
 
     @functools.cached_property
-    def occasions(self) -> Occasions:
+    def occasions(self) -> RowOccasions:
         records = self._findings.occasions.records.take(self._rows)
         roots = {
             root
@@ -71,7 +71,7 @@ class AnalysisVisits(OccasionTable):
             splits={root: records.splits[root] for root in roots},
             replicates={},
         )
-        return Occasions(self._findings.recipe, records, records.each(False))
+        return RowOccasions(self._findings.recipe, records, records.each(False))
 
     def from_source(self, name: str) -> Column | None:
         column = None if name in IDENTIFIERS else self._findings.from_source(name)
@@ -154,9 +154,9 @@ class CollectedVisits(OccasionTable):
         ended = evaluate(domain, domain.variable("ENDTC") or "None", at, "moment").values.moments
         days = Moments(moments.earliest, np.fmax(moments.latest, ended.latest))
         records = Records(self.subject, moments=days.take(rows), collected_visit=number.data[rows])
-        self._occasions = Occasions(findings.recipe, records, records.each(True), True)
+        self._occasions = RowOccasions(findings.recipe, records, records.each(True), True)
         self.repeats_a_visit = groups.grouped(self.subject, number.data[rows])[1] < len(rows)
 
     @property
-    def occasions(self) -> Occasions:
+    def occasions(self) -> RowOccasions:
         return self._occasions

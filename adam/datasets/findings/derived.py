@@ -16,14 +16,9 @@ from adam.datasets.findings.block import (
     shared_value,
     variable_of,
 )
-from adam.datasets.findings.lookup import (
-    BASELINE_FIELDS,
-    Found,
-    Occasions,
-    OccasionTable,
-    parameter_column,
-)
+from adam.datasets.findings.lookup import BASELINE_FIELDS, parameter_column
 from adam.datasets.findings.occasions import match_inputs
+from adam.datasets.findings.search import Found, OccasionTable, RowOccasions
 from adam.derive.groups import Array
 from adam.derive.records import Records
 from adam.engine.codes import codelist_of, refuse_other_values
@@ -57,7 +52,7 @@ class _InputTable(OccasionTable):
         super().__init__(recipe.run, dataset, records.subject)
         self.parameter_dataset, self.inputs, self.per_visit = dataset, inputs, per_visit
         asking = replace(records, analysed=records.each(True))
-        self._occasions = Occasions(recipe, asking, records.each(not per_visit))
+        self._occasions = RowOccasions(recipe, asking, records.each(not per_visit))
         for name in _OWN_TIMING:
             self.put(self.make(name, variable_of(records, name), "", (f"{dataset}.{name}",)))
         for found, _ in inputs.values():
@@ -67,7 +62,7 @@ class _InputTable(OccasionTable):
                     self.put(self.make(qualifier.name, values, "", qualifier.sources))
 
     @property
-    def occasions(self) -> Occasions:
+    def occasions(self) -> RowOccasions:
         return self._occasions
 
     def parameter(self, reference: Reference) -> Column | None:

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from adam.datasets.findings.lookup import Found
+from adam.datasets.findings.search import Found
 from adam.derive import groups, pairing
 from adam.derive.groups import Array
 from adam.derive.pairing import Key
@@ -117,7 +117,7 @@ def _of_visits(found: Found) -> tuple[Array, Records]:
 def _report_mismatches(
     code: str, inputs: Sequence[Found], sources: list[Array], occasions: Records, same: list[Key]
 ) -> None:
-    """Warn of inputs that went together across eyes, or that only a time point kept apart."""
+    """Warn of inputs that went together across eyes, or that a time point's name kept apart."""
     complete, first = _is_complete(sources), inputs[0].block
     sides = [
         groups.take(found.block.records.qualifiers[UNIT], rows)
@@ -127,14 +127,17 @@ def _report_mismatches(
     crossed = occasions.each(False)
     for one, other in itertools.combinations(sides, 2):
         crossed = crossed | ((one != other) & (one != "") & (other != ""))
-    ids, count = groups.grouped(*occasions.series_key, *(key(occasions) for key in same))
+    ids, count = groups.grouped(
+        *occasions.series_key, occasions.time_point_number, *(key(occasions) for key in same)
+    )
     apart = ~complete & (occasions.time_point != "")
+    apart &= groups.varies_in_group(ids, count, occasions.time_point, apart)
     apart &= np.all(
         [groups.any_in_group(ids, count, apart & (rows >= 0)) for rows in sources], axis=0
     )
     for rows, what in (
         (crossed, "combines these results with one of another side"),
-        (apart, "does not combine these results with its other inputs: the time points differ"),
+        (apart, "leaves out these results, since another input names their time point otherwise"),
     ):
         first.warn(
             "series-unknown",

@@ -8,8 +8,9 @@ import numpy as np
 from adam.datasets.findings import derived, filling, readings, results
 from adam.datasets.findings.block import Block, Note, Recipe
 from adam.datasets.findings.choosing import choose
-from adam.datasets.findings.lookup import Found, look_up
+from adam.datasets.findings.lookup import look_up
 from adam.datasets.findings.readings import SourceRecords
+from adam.datasets.findings.search import Found
 from adam.datasets.findings.standing import add_standing
 from adam.derive import groups, locf
 from adam.derive.records import LOCF, WORST_CASE, concat

@@ -10,7 +10,7 @@ from adam import standards
 from adam.datasets.common import IDENTIFIERS, add_core_variables, add_treatments, sources_of
 from adam.datasets.findings.block import Block, Note, is_visit_variable
 from adam.datasets.findings.explaining import account_of
-from adam.datasets.findings.lookup import Occasions, OccasionTable
+from adam.datasets.findings.search import OccasionTable, RowOccasions
 from adam.derive import groups
 from adam.derive.groups import Array
 from adam.derive.records import Records, concat
@@ -110,11 +110,11 @@ class ParameterTable(OccasionTable):
         return np.searchsorted(self._starts, self._order, "right") - 1
 
     @functools.cached_property
-    def occasions(self) -> Occasions:
+    def occasions(self) -> RowOccasions:
         records = concat(*(block.records for block in self.blocks)).take(self._order)
         records = replace(records, parameter=self.parameter_index)
         by_date = [block.observed & (not block.per_visit) for block in self.blocks]
-        return Occasions(
+        return RowOccasions(
             self.recipe, records, np.concatenate(by_date)[self._order], own_rows=self._rows_in
         )
 

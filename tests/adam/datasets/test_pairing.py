@@ -172,10 +172,6 @@ def test_what_mean_baselines_give_is_of_no_date(make, cells):
     frame = make(advs(settings), VS=signs("A|1|13|140", "A|2|20|120", "B|2|20|80"))["ADVS"]
     expected = [(140, None), (120, None), (130, 50)]
     assert cells(frame.query("PARAMCD == 'A'"), "AVAL", "X") == expected
-        (140, None),
-        (120, None),
-        (130, 50),
-    ]
 
 
 def test_replicates_of_two_dates_are_one_baseline_as_they_are_one_visit(make, cells):
