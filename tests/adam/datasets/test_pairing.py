@@ -146,7 +146,9 @@ def test_one_eye_goes_with_the_other_only_if_the_parameter_names_it(make, cells,
 @pytest.mark.parametrize(
     "vs",
     [
-        signs("A|3|25|1|PRE", "A|3|25|2|2 H", "B|3|25|3|PRE", "B|3|25|4|2 HOURS"),
+        signs("A|3|25|1|PRE|1", "A|3|25|2|2 H|2", "B|3|25|3|PRE|1", "B|3|25|4|2 HOURS|2").replace(
+            "VSREPNUM", "VSTPTNUM"
+        ),
         "USUBJID|VSTESTCD|VSLAT|VISITNUM|VSDTC|VSSTRESN\n"
         "1|A|LEFT|3|2020-03-25|1\n1|B|RIGHT|3|2020-03-25|2",
     ],
