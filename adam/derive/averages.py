@@ -13,7 +13,7 @@ def derive_averages(records: Records, eligible: Array, origin: int) -> Records:
     """Add each occasion's nested mean over its replicates, to be analysed in their place."""
     ids, count = groups.grouped(*records.cell_key, records.visit_date, records.undated_visit)
     # Readings from before the first dose are never averaged with those after it.
-    earlier = eligible & records.moments.exists & ~records.surely_after_dose
+    earlier = eligible & ~np.isnan(records.moments.date) & ~records.surely_after_dose
     ids, count = groups.grouped(
         ids, records.surely_after_dose & groups.any_in_group(ids, count, earlier)
     )

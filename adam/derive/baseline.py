@@ -22,16 +22,14 @@ class BaselineRule:
     time_points: OwnBaselines
 
 
-def baseline_candidates(records: Records) -> Array:
+def baseline_candidates(records: Records, of_time_point: bool = False) -> Array:
     """A result from before all periods stands in only if its baseline's period has none."""
     candidate = records.usable & records.can_be_baseline
     stands_in = ~np.isnan(records.baseline_period) & np.isnan(records.period)
     if stands_in.any():
-        ids, count = groups.grouped(records.series, records.baseline_period, records.time_point)
+        time_point = records.time_point if of_time_point else records.each("")
+        ids, count = groups.grouped(records.series, records.baseline_period, time_point)
         candidate &= ~(stands_in & groups.any_in_group(ids, count, candidate & ~stands_in))
-        ids, count = groups.grouped(records.series, records.baseline_period)
-        has_own = groups.any_in_group(ids, count, candidate & ~stands_in)
-        candidate &= ~(stands_in & has_own & (records.time_point == ""))
     return np.asarray(candidate)
 
 
@@ -42,9 +40,9 @@ def derive_baseline(
 
     A mean gets a record of its own. Results that cannot be averaged have their last instead.
     """
-    candidate = baseline_candidates(records)
-    for_time_point = candidate & _has_own_baseline(records, rule.time_points)
-    for_series = candidate & (rule.time_points != "all")
+    for_time_point = baseline_candidates(records, of_time_point=True)
+    for_time_point &= _has_own_baseline(records, rule.time_points)
+    for_series = baseline_candidates(records) & (rule.time_points != "all")
     if rule.pick == "mean":
         records, for_time_point, for_series = _with_means(
             records, for_time_point, for_series, can_average, origin

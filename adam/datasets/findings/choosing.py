@@ -83,12 +83,17 @@ def with_baseline(
         return block.with_records(records)
 
     means = np.arange(len(readings), len(records))
-    members = np.flatnonzero(baseline.baseline_candidates(readings) & can_average)
+    members = np.flatnonzero(
+        baseline.baseline_candidates(readings, of_time_point=True) & can_average
+    )
     ids = groups.group_ids(records.series, records.baseline_period)
     mean, member = groups.all_pairs(ids[means], ids[members])
     mean, member = means[mean], members[member]
-    belongs = records.time_point[mean] == records.time_point[member]
-    belongs |= ~records.is_time_point_baseline[mean]
+    belongs = np.where(
+        records.is_time_point_baseline[mean],
+        records.time_point[mean] == records.time_point[member],
+        baseline.baseline_candidates(readings)[member],
+    )
     block = block.with_records(records, Averaged(mean[belongs], member[belongs], False))
     return block.noting(DTYPE=Note("AVERAGE, where ABLFL is Y: the mean that is the baseline."))
 

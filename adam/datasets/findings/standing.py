@@ -88,7 +88,7 @@ def _by_dose(block: Block, records: Records, dose: Moments, overall: Trace) -> _
     dated, after = ~np.isnan(dose.date), records.moments.surely_after(dose)
     by_visit = _is_at_a_later_visit(records, dose, after)
     after = after | by_visit
-    by_day = ~dated & ~(records.baseline_period > 1)
+    by_day = ~dated & ~((records.baseline_period > 1) & (records.period > 1))
     words = f"not surely after {overall.words}"
     sources = (f"{block.recipe.name}.ADT", *overall.sources)
     if block.recipe.baseline_by_period:

@@ -230,3 +230,19 @@ def test_a_collected_visit_that_comes_again_has_a_line_for_each_date(make, cells
         ("2020-03-25", 11, None),
         ("2020-03-30", 21, None),
     ]
+
+
+def test_a_partly_dated_replicate_stays_in_its_visits_mean(make, cells):
+    settings = "replicates: [VSREPNUM], windows: [{visit: W1, where: VISITNUM == 3}]"
+    vs = signs("A|3|27|10||1", "A|3||20||2", "A|3|?|60||3")
+    frame = make(advs(settings), VS=vs)["ADVS"].query("DTYPE == 'AVERAGE'")
+    assert cells(frame, "AVAL") == [30]
+
+
+@pytest.mark.parametrize("pick", ["first", "mean"])
+def test_screening_is_no_baseline_of_a_period_that_has_a_candidate(make, cells, pick):
+    spec = """periods: [{where: VISITNUM >= 2, planned: '"A"'}]\n"""
+    spec += advs(f"baseline: {{by: [APERIOD], pick: {pick}}}")
+    ex = "USUBJID|EXTRT|VISITNUM|EXSTDTC\n1|A|2|2020-03-20"
+    frame = make(spec, EX=ex, VS=signs("A|1|10|80|1H", "A|2|19|92|4H", "A|3|27|100"))["ADVS"]
+    assert cells(frame.query("VISITNUM == 3"), "BASE") == [92]
