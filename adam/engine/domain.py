@@ -55,6 +55,9 @@ class Domain(RuleTable):
     def file_names(self) -> str:
         return ", ".join(path.name for path in self.data.files)
 
+    def has_own(self, name: str) -> bool:
+        return name in self.rules
+
     def variable(self, *roots: str) -> str | None:
         """Return the first of these, given without the domain's prefix, that the domain has."""
         names = (root if root.startswith("VISIT") else self.name[:2] + root for root in roots)

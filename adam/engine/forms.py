@@ -1,5 +1,6 @@
 """The forms that a variable's rule can take: value, flag and cases, then map or pool."""
 
+import ast
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
@@ -10,16 +11,17 @@ from adam.derive import groups
 from adam.derive.groups import Array
 from adam.engine.codes import codelist_of, refuse_other_values
 from adam.engine.table import RuleTable
-from adam.expr import wording
+from adam.expr import literals, wording
 from adam.expr.evaluate import Evaluator, evaluate
 from adam.expr.functions import to_text
 from adam.expr.scope import Place, Steps, Trace, report_undecided
 from adam.expr.values import Kind, Values, as_kind, flag, texts
 from adam.metadata import Codelist, Step
-from adam.spec.syntax import ExpressionError
+from adam.spec.syntax import ExpressionError, names_in, parse, references
 from adam.spec.variables import Pooling, VariableRule
 
 _KIND_BY_SUFFIX: dict[str, Kind] = {"DTM": "datetime", "DT": "date", "TM": "time"}
+_UNDECIDED = " Empty if missing data leave it undecided."
 
 
 @dataclass(frozen=True)
@@ -78,13 +80,20 @@ def from_value(request: Request, text: str) -> Draft:
 def from_flag(request: Request, text: str) -> Draft:
     test = request.evaluate(text, "flag", kind="condition")
     if standards.is_yes_or_null(request.name):
-        report_undecided(request.table, test, request.at, request.applies)
-        values, method = flag(test.values.true), f"Y if {test.words}; otherwise empty."
+        method = f"Y if {test.words}; otherwise empty."
     else:
-        values, method = yes_or_no(test.values), f"Y if {test.words}; otherwise N."
+        method = f"Y if {test.words}; otherwise N."
         if (test.values.missing & request.applies).any():
-            method += " Empty if missing data leave it undecided."
-    return Draft(values, method, (test,), standards.yes_no())
+            method += _UNDECIDED
+    return Draft(as_flag(request, test), method, (test,), standards.yes_no())
+
+
+def as_flag(request: Request, test: Trace) -> Values:
+    """Y or N; or Y or empty, where ADaM says so."""
+    if not standards.is_yes_or_null(request.name):
+        return yes_or_no(test.values)
+    report_undecided(request.table, test, request.at, request.applies)
+    return flag(test.values.true)
 
 
 def yes_or_no(condition: Values) -> Values:
@@ -99,19 +108,35 @@ def from_cases(request: Request, cases: dict[str, str]) -> Draft:
         for result, text in cases.items()
     }
     places = np.full(len(request.table), len(tests))
+    read, asked = list(map(names_in, cases.values())), list(map(_asked_if_missing, cases.values()))
     for place, test in reversed(list(enumerate(tests.values()))):
-        places[test.values.true], places[test.values.missing] = place, -1
+        # A later case that asks whether a value is missing says what becomes of it.
+        answered = np.isin(places, [n for n, names in enumerate(asked) if names & read[place]])
+        places[test.values.true], places[test.values.missing & ~answered] = place, -1
     values = replace(texts([*tests, otherwise or ""], places), empty="no")
     values = values.with_empty("undecided", places < 0)
     lines = [f'"{result}" if {test.words}' for result, test in tests.items()]
     lines.append(f'"{otherwise}"' if otherwise else "missing")
+    method = f"{'; otherwise '.join(lines)}."
     codes = dict.fromkeys(filter(None, [*tests, otherwise]), "")
     return Draft(
         _typed(request, values, codes),
-        f"{'; otherwise '.join(lines)}.",
+        f"{method}{_UNDECIDED}" if ((places < 0) & request.applies).any() else method,
         tuple(tests.values()),
         codelist_of(request.name, codes),
     )
+
+
+def _asked_if_missing(text: str) -> set[str]:
+    names: set[str] = set()
+    for node in ast.walk(parse(text)):
+        match node:
+            case (
+                ast.Call(func=ast.Name(id="missing" | "known"), args=[asked])
+                | ast.Compare(left=asked, comparators=[ast.Constant(value="")])
+            ):
+                names |= {reference.parts[0] for reference in references(asked)}
+    return names
 
 
 def recoded(request: Request, draft: Draft, given: dict[str, str | None]) -> Draft:
@@ -126,6 +151,9 @@ def recoded(request: Request, draft: Draft, given: dict[str, str | None]) -> Dra
         folded = {key.casefold() for key in mapping}
         checked = checked & given_as.map(lambda text: text.casefold() in folded, bool)
     refuse_other_values(request.table, given_as, mapping, words, (*request.at, "map"), checked)
+    if otherwise is not None:
+        given_trace = replace(draft.traces[0], values=given_as)
+        literals.check_keys(request.table, given_trace, mapping, (*request.at, "map"))
     values = given_as.map_text(lambda text: mapping.get(text, (text and otherwise) or ""))
     values = values.meaning_as(given_as).with_empty("missing", values.missing & ~given_as.missing)
 
@@ -134,6 +162,8 @@ def recoded(request: Request, draft: Draft, given: dict[str, str | None]) -> Dra
         keys_of.setdefault(result, []).append(key or "missing")
     codes = {result: wording.listed(keys, "or") for result, keys in keys_of.items() if result}
     pairs = "; ".join(f"{result} for {keys}" for result, keys in codes.items())
+    if emptied := [key for key, result in mapping.items() if key and not result]:
+        pairs = "; ".join(filter(None, [f"missing for {wording.listed(emptied, 'or')}", pairs]))
     if draft.codelist and draft.codelist != request.table.run.treatment_codelist:
         meanings = {term.code: term.meaning for term in draft.codelist.terms}
         codes = {result: meanings.get(keys) or keys for result, keys in codes.items()}

@@ -4,9 +4,10 @@ import pandas as pd
 
 from adam import standards
 from adam.derive import groups
-from adam.engine.forms import Draft, Request, yes_or_no
+from adam.engine.forms import Draft, Request, as_flag, kind_by_name
+from adam.expr.evaluate import Evaluator
 from adam.expr.scope import Column, Scope, Steps, Trace
-from adam.expr.values import from_pandas
+from adam.expr.values import MOMENTS, Values, from_pandas
 from adam.spec.syntax import ExpressionError
 
 
@@ -40,18 +41,43 @@ def from_hook(request: Request, name: str) -> Draft:
         message = f"The hook {name} did not return one value for each row, in their order."
         raise ExpressionError(message, "Return a Series with the index of the rows given.", "hook")
 
-    values = from_pandas(result, request.name)
+    values = _values(request, name, result)
     traces = (*own.values(), *(_records(table, *read) for read in others.items()))
     if values.kind == "condition":
-        return Draft(yes_or_no(values), hook.method, traces, standards.yes_no(), hook.label)
+        answers = as_flag(request, Trace(values, f"the hook {name} gives true"))
+        return Draft(answers, hook.method, traces, standards.yes_no(), hook.label)
     return Draft(values, hook.method, traces, label=hook.label)
+
+
+def _values(request: Request, name: str, result: pd.Series) -> Values:
+    """Take a result for what it holds, which pandas forgets where there are gaps."""
+    held = pd.api.types.infer_dtype(result.dropna()) if result.notna().any() else "empty"
+    if held.startswith("timedelta"):
+        message = f"The hook {name} returned durations, which have no unit here."
+        raise ExpressionError(message, "Return a number, such as `.dt.days`.", "hook")
+    if held == "time":
+        seconds = pd.to_timedelta(result.map(str, na_action="ignore")).dt.total_seconds()
+        return Values("time", seconds.to_numpy(float))
+    if held == "boolean":
+        result = result.astype("boolean")
+    elif held in ("date", "datetime"):
+        result = pd.to_datetime(result)
+    elif held in ("integer", "floating", "mixed-integer-float", "decimal"):
+        result = pd.to_numeric(result)
+    values = from_pandas(result, request.name)
+    kind = kind_by_name(request.name) or ("date" if held == "date" else None)
+    if kind and (values.kind in MOMENTS or (values.kind == "text" and values.iso.valid.all())):
+        evaluator = Evaluator(request.table, request.at, request.name)
+        return evaluator.convert(Trace(values, f"what the hook {name} gives"), kind).values
+    return values
 
 
 def _records(table: Scope, other: Scope, columns: list[Column]) -> Trace:
     """Stand for the subject's records that the hook was given."""
 
     def steps(row: int) -> Steps:
-        return tuple(other.record(r, columns) for r in other.by_subject.of(table.subject[row]))
+        rows = range(len(other)) if other.of_study else other.by_subject.of(table.subject[row])
+        return tuple(other.record(r, columns) for r in rows)
 
     inner = tuple(Trace(column.values, "", column=column) for column in columns)
     return Trace(columns[0].values, "", steps, inner=inner)

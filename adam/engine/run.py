@@ -111,6 +111,13 @@ class Run:
         visits = (frame["VISITNUM"].dropna().unique() for frame in frames if "VISITNUM" in frame)
         return sorted({number for numbers in visits for number in numbers})
 
+    def dosing_texts(self, variable: str) -> set[str]:
+        """Return the values that the dosing records have in a variable."""
+        dosing = self.sdtm.domains.get(self.spec.doses.source)
+        if dosing is None or variable not in dosing.frame:
+            return set()
+        return set(map(str, dosing.frame[variable].unique()))
+
     def locate(self, *at: str | int) -> str:
         return self.source.locate(*at)
 

@@ -47,10 +47,10 @@ def aggregate(evaluator: Visitor, name: str, node: ast.Call) -> Trace:
     table, value_node, test_node, options = _arguments(evaluator, name, node)
     join = joining.join(evaluator, table, node, options.get("by", []))
     inner = evaluator.within(join.records, name)
-    value = inner.visit(value_node) if value_node else None
     test = inner.convert(inner.visit(test_node), "condition") if test_node else None
-    order = [inner.visit(key) for key in options.get("order", [])]
     matches = test.values.true if test else np.ones(len(join.records), bool)
+    value = _of_matches(inner, value_node, matches) if value_node else None
+    order = [_of_matches(inner, key, matches) for key in options.get("order", [])]
     asked_for = np.isin(join.record_ids, join.row_ids)
     if test and name != "any":
         report_undecided(join.records, test, evaluator.at, asked_for)
@@ -75,6 +75,14 @@ def aggregate(evaluator: Visitor, name: str, node: ast.Call) -> Trace:
     words = _words(name, table, value, test, order, options.get("by", []))
     picked = (value,) if value and chosen is not None else ()
     return Trace(values, words, explain, inner=traces, table=table, passes_on=picked)
+
+
+def _of_matches(inner: Visitor, node: ast.expr, matches: Array) -> Trace:
+    """Text that cannot be read, such as another parameter's TSVAL, matters only on a match."""
+    try:
+        return inner.visit(node)
+    except ExpressionError:
+        return inner.among(matches).visit(node)
 
 
 def _arguments(

@@ -1,36 +1,27 @@
 """Evaluate an expression on the rows of a scope, keeping what is needed to explain any row."""
 
 import ast
-import functools
 import itertools
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 
-from adam.derive.groups import Array
+from adam.derive.groups import Array, filled
 from adam.expr import aggregates, literals, operators, wording
 from adam.expr.functions import FUNCTIONS, TEXT_TESTS
 from adam.expr.operators import Caution
 from adam.expr.scope import Context, Place, Scope, Steps, Trace, report_undecided
+from adam.expr.treatments import treatment_of
 from adam.expr.values import MOMENTS, Kind, Values, as_kind, constant
 from adam.metadata import Step
 from adam.spec.syntax import ExpressionError, parse, reference_of, source_of
 from sdtm_in.messages import Finding, InputError, nearest
 
+_Side = tuple[ast.expr, Trace]  # of a comparison
 _SYMBOLS: dict[type, str] = {
     **{ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/", ast.Pow: "**"},
     **{ast.Eq: "==", ast.NotEq: "!=", ast.Lt: "<", ast.LtE: "<=", ast.Gt: ">", ast.GtE: ">="},
     **{ast.In: "in", ast.NotIn: "not in"},
-}
-# What SDTM puts in ARM and ARMCD for a subject who has no treatment.
-_NO_TREATMENT = {
-    "",
-    "SCREEN FAILURE",
-    "SCRNFAIL",
-    "NOT ASSIGNED",
-    "NOTASSGN",
-    "NOT TREATED",
-    "NOTTRT",
 }
 
 
@@ -106,11 +97,34 @@ def steps_of(traces: Sequence[Trace], row: int) -> Steps:
     return tuple({(step.text, step.value): step for step in steps}.values())
 
 
+def _literal_last(left: _Side, right: _Side) -> tuple[_Side, _Side]:
+    is_literal = isinstance(left[0], ast.Constant) and left[0].value is not None
+    return (right, left) if is_literal and not isinstance(right[0], ast.Constant) else (left, right)
+
+
 class Evaluator:
     def __init__(
         self, scope: Scope, at: Place, deriving: str = "", caution: Caution = "usual"
     ) -> None:
         self.scope, self.at, self.deriving, self.caution = scope, at, deriving, caution
+        self._rows: Array | None = None
+
+    def among(self, rows: Array) -> "Evaluator":
+        """Evaluate as if the other rows had no text."""
+        narrowed = Evaluator(self.scope, self.at, self.deriving, self.caution)
+        narrowed._rows = rows if self._rows is None else rows & self._rows
+        return narrowed
+
+    def _conditions(self, operands: list[ast.expr], settles: bool) -> list[Trace]:
+        """Text that cannot be read does not matter on a row that an earlier operand settles."""
+        if self._rows is None:
+            with suppress(ExpressionError):
+                return [self.convert(self.visit(operand), "condition") for operand in operands]
+        parts, reader = [], self.among(filled(len(self.scope), True))
+        for operand in operands:
+            parts.append(reader.convert(reader.visit(operand), "condition"))
+            reader = reader.among(parts[-1].values.data != settles)
+        return parts
 
     def within(self, scope: Scope, name: str) -> "Evaluator":
         """Evaluate the arguments of the aggregate `name`. Only any() can hand on a doubt."""
@@ -125,10 +139,13 @@ class Evaluator:
                 reference = reference_of(node)
                 column = self.scope.resolve(reference, self.deriving)
                 words = wording.reference(reference, column)
-                return Trace(column.values, words, lambda row: (column.step(row),), column=column)
+                values = column.values
+                if self._rows is not None and values.kind == "text":
+                    values = values.only_where(self._rows)
+                return Trace(values, words, lambda row: (column.step(row),), column=column)
             case ast.BoolOp(op=op, values=operands):
-                parts = [self.convert(self.visit(operand), "condition") for operand in operands]
                 is_and = isinstance(op, ast.And)
+                parts = self._conditions(operands, settles=not is_and)
                 values = (operators.all_of if is_and else operators.any_of)(
                     *(p.values for p in parts)
                 )
@@ -208,7 +225,7 @@ class Evaluator:
         )
 
     def _compare(self, node: ast.Compare) -> Trace:
-        left = self.visit(node.left)
+        left_node, left = node.left, self.visit(node.left)
         parts, results, phrases, presumes = [left], [], [], False
         for op, comparator in zip(node.ops, node.comparators, strict=True):
             symbol = _SYMBOLS[type(op)]
@@ -218,12 +235,16 @@ class Evaluator:
             nodes = getattr(comparator, "elts", [comparator])
             others = [self.visit(item) for item in nodes]
             if symbol in ("==", "!=", "in", "not in"):
+                pairs = [
+                    _literal_last((left_node, left), other)
+                    for other in zip(nodes, others, strict=True)
+                ]
                 equal = operators.any_of(
-                    *map(functools.partial(self._equal, source_of(node.left), left), nodes, others)
+                    *(self._equal(source_of(name), one, *other) for (name, one), other in pairs)
                 )
                 presumes |= any(
-                    operators.depends_on_caution(left.values, item.value, source_of(node.left))
-                    for item in nodes
+                    operators.depends_on_caution(one.values, item.value, source_of(name))
+                    for (name, one), (item, _) in pairs
                     if isinstance(item, ast.Constant) and isinstance(item.value, str)
                 )
                 results.append(equal if symbol in ("==", "in") else operators.negate(equal))
@@ -231,7 +252,7 @@ class Evaluator:
                 results.append(operators.compare(left.values, symbol, others[0].values))
             phrases.append(wording.comparison(left, symbol, others))
             parts += others
-            left = others[-1]
+            left_node, left = nodes[-1], others[-1]
         words = wording.chain(node, parts, phrases)
         trace = self._shown(node, operators.all_of(*results), words, parts)
         return replace(
@@ -256,7 +277,10 @@ class Evaluator:
         if name in aggregates.NAMES:
             return aggregates.aggregate(self, name, node)
         if name == "treatment":
-            return self._treatment(*self.arguments(node, 1, 1))
+            parts = self.arguments(node, 1, 1)
+            values = treatment_of(self.scope, parts[0], self.deriving, self.at)
+            words = wording.treatment(parts[0], self.scope.run.treatment_names)
+            return self._combine(values, words, parts)
         if name not in FUNCTIONS:
             similar = nearest(name, [*FUNCTIONS, *aggregates.NAMES, "treatment"])
             remedy = f"Did you mean {similar[0]}()?" if similar else "See the list of functions."
@@ -264,6 +288,7 @@ class Evaluator:
         function = FUNCTIONS[name]
         # These two say what unknown means, so nothing is presumed inside them.
         inner = Evaluator(self.scope, self.at, self.deriving)
+        inner._rows = self._rows
         reader = inner if name in ("surely", "possibly") else self
         parts = reader.arguments(node, function.fewest, function.most)
         if name in ("age", "study_day"):
@@ -287,29 +312,3 @@ class Evaluator:
             wanted = str(fewest) if fewest == most else f"{fewest} to {most}"
             raise ExpressionError(f"{source_of(node.func)}() takes {wanted} unnamed argument(s).")
         return [self.visit(argument) for argument in node.args]
-
-    def _treatment(self, collected: Trace) -> Trace:
-        names = self.scope.run.treatment_names
-
-        untreated = collected.values.map(
-            lambda t: t not in names and t.upper() in _NO_TREATMENT, bool
-        )
-        values = collected.values.map_text(lambda t: names.get(t, "") if names else t).only_where(
-            ~untreated
-        )
-        unlisted = values.missing & ~untreated
-        if unlisted.any():
-            raise InputError(
-                self.scope.finding(
-                    "value-not-mapped",
-                    "error",
-                    unlisted,
-                    f"{collected.words} holds a value that is none of the study's treatments.",
-                    "Add it to `treatments`, or to a treatment's `collected_as`.",
-                    showing=collected.columns(),
-                    variable=self.deriving,
-                    at=self.at,
-                )
-            )
-        values = replace(values, codelist=self.scope.run.treatment_codelist)
-        return self._combine(values, wording.treatment(collected, names), [collected])

@@ -11,7 +11,7 @@ from adam.derive.groups import Array
 from adam.expr.scope import Column, Scope, Visitor
 from adam.expr.values import Values, alike, as_kind
 from adam.metadata import Step
-from adam.spec.syntax import ExpressionError, Reference, reference_of
+from adam.spec.syntax import ExpressionError, Reference, references
 
 MAX_PAIRS = 20_000_000
 
@@ -30,7 +30,7 @@ class _Pairs(Scope):
             )
         self.outer, self.inner = outer, inner
         self.outer_rows, self.inner_rows = groups.all_pairs(outer_ids, inner_ids)
-        super().__init__(outer.run, inner.name, inner.subject[self.inner_rows])
+        super().__init__(outer.run, inner.name, outer.subject[self.outer_rows])
         self.noun = inner.noun
         self._origins: dict[Column, Column] = {}
 
@@ -38,10 +38,18 @@ class _Pairs(Scope):
         if reference.parts[0] == "this" and reference.parts[1:]:
             outer = self.outer.resolve(Reference(reference.parts[1:], reference.occasion))
             return outer.on(self.outer_rows, per_subject=True)
+        if self._is_the_subjects(reference):
+            return self.outer.resolve(reference).on(self.outer_rows, per_subject=True)
         origin = self.inner.resolve(reference)
         column = origin.on(self.inner_rows)
         self._origins[column] = origin
         return column
+
+    def _is_the_subjects(self, reference: Reference) -> bool:
+        """A record of the whole study has no subject but the one who asks."""
+        if not self.inner.of_study or self.inner.has_own(reference.parts[0]):
+            return False
+        return len(reference.parts) > 1 or self.inner.resolve(reference).per_subject
 
     def identify(self, row: int) -> str:
         return self.inner.identify(self.inner_rows[row])
@@ -72,8 +80,10 @@ def join(evaluator: Visitor, table: Scope, node: ast.Call, by: list[ast.expr]) -
     count = max(groups.group_count(row_ids), groups.group_count(record_ids))
     for key in keys:  # a missing key matches nothing, not even another missing one
         row_ids = np.where(key[0].missing, count, row_ids)
-    names = (reference_of(n) for n in ast.walk(node) if isinstance(n, ast.Attribute))
-    if not any(name.parts[0] == "this" for name in names):
+    names = {
+        name.parts[0] for part in (*node.args[1:], *node.keywords) for name in references(part)
+    }
+    if "this" not in names and (not table.of_study or all(map(table.has_own, names))):
         return Join(table, record_ids, row_ids, count + 1)
     pairs = _Pairs(outer, table, row_ids, record_ids)
     return Join(pairs, pairs.outer_rows, np.arange(len(outer)), len(outer))

@@ -1,12 +1,16 @@
 """Warn of a compared value that the data do not hold: usually a typo or a difference in case."""
 
-from collections.abc import Callable, Sequence
+import os
+import re
+from collections.abc import Callable, Collection, Iterable, Sequence
 
 from adam.expr.scope import Place, Scope, Trace
 from adam.expr.showing import show
 from sdtm_in.messages import Finding, nearest
 
 _VALUES_LISTED = 8
+_SHORTEST_MISSPELT = 5  # shorter codes differ by a letter on purpose
+_WORD = re.compile(r"\w+")
 _ACCEPT = "Correct the spelling, or accept this finding if the case did not occur."
 
 
@@ -23,6 +27,9 @@ def check_equal(scope: Scope, compared: Trace, literal: object, at: Place) -> No
     if variants:
         _report_case(scope, compared, wanted, variants[0], at)
     elif held and wanted not in held and not _is_expected(compared, wanted, held):
+        dosed = _of_dosing(scope, compared, at)
+        if wanted in dosed and not _misspelt(wanted, set(held) - dosed):
+            return
         similar = ", ".join(nearest(wanted, held) or sorted(held)[:_VALUES_LISTED])
         message = f'No record has {name} "{wanted}". The nearest values: {similar}.'
         _report(scope, compared, message, _ACCEPT, at)
@@ -41,10 +48,52 @@ def check_parts(
     for part in parts:
         if variants := [text for text in unmatched if test(text.casefold(), part.casefold())]:
             return _report_case(scope, searched, part, variants[0], at)
-    if held and len(unmatched) == len(held):
-        wanted = " or ".join(f'"{part}"' for part in parts)
-        _report(scope, searched, f"No record's {_name(searched)} matches {wanted}.", _ACCEPT, at)
+    words = [_WORD.findall(text) for text in unmatched]
+    for part in parts:
+        if any(test(text, part) for text in (*held, *_of_dosing(scope, searched, at))):
+            continue
+        size = len(_WORD.findall(part))
+        phrases = {" ".join(each[n : n + size]) for each in words for n in range(len(each))}
+        if close := _misspelt(part, phrases):
+            _report_close(scope, searched, part, close, at)
+        elif held and len(parts) == 1:  # of a list, such as of prohibited drugs, none need occur
+            _report(
+                scope, searched, f'No record\'s {_name(searched)} matches "{part}".', _ACCEPT, at
+            )
     return None
+
+
+def check_keys(scope: Scope, recoded: Trace, keys: Collection[str], at: Place) -> None:
+    """Check a `map` whose `otherwise` would take the values of a misspelt key."""
+    held = set(recoded.values.held)
+    for key in keys:
+        if key not in held and (close := _misspelt(key, held.difference(keys))):
+            _report_close(scope, recoded, key, close, at)
+
+
+def _of_dosing(scope: Scope, compared: Trace, at: Place) -> set[str]:
+    """A period is the dosing's, so another domain need not have a record in each."""
+    is_period = at[:1] == ("periods",) and at[-1] == "where"
+    return scope.run.dosing_texts(_name(compared)) if is_period else set()
+
+
+def _misspelt(wanted: str, texts: Iterable[str]) -> str:
+    """Return a text that has one letter more, less, changed or swapped. A digit is no typo."""
+    for text in sorted(text for text in texts if abs(len(text) - len(wanted)) <= 1):
+        one, other = wanted.casefold(), text.casefold()
+        for _ in ("from the left", "from the right"):
+            same = len(os.path.commonprefix([one, other]))
+            one, other = one[same:][::-1], other[same:][::-1]
+        is_slip = max(len(one), len(other)) == 1 or (len(one) == 2 and one == other[::-1])
+        is_long = max(len(text), len(wanted)) >= _SHORTEST_MISSPELT
+        if is_slip and is_long and not any(map(str.isdigit, one + other)):
+            return text
+    return ""
+
+
+def _report_close(scope: Scope, compared: Trace, wanted: str, close: str, at: Place) -> None:
+    message = f'No record\'s {_name(compared)} matches "{wanted}", but some have "{close}".'
+    _report(scope, compared, message, _ACCEPT, at)
 
 
 def _name(compared: Trace) -> str:

@@ -78,6 +78,7 @@ def test_cases_map_and_numeric_twins(make, cells):
     assert (
         about.method
         == '"<65" if AGE is less than 65; otherwise "65-80" if AGE is at most 80; otherwise ">80".'
+        " Empty if missing data leave it undecided."
     )
     assert [term.code for term in about.codelist.terms] == ["<65", "65-80", ">80"]
 
