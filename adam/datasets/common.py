@@ -105,11 +105,14 @@ def trace_of(column: Column, words: str = "") -> Trace:
 
 
 def take_records(
-    dataset: str, domain: Domain, where: str | None, at: Place
+    dataset: str, domain: Domain, where: str | None, at: Place, also: Array | bool = False
 ) -> tuple[Array, list[Trace]]:
-    """Return which of a domain's records belong in a dataset, and the filter that said so."""
+    """Return which of a domain's records belong in a dataset, and the filter that said so.
+
+    `also` marks records that can count though their subject is not in ADSL.
+    """
     run = domain.run
-    taken = table_named(run, "ADSL").row_of_subject[domain.subject] >= 0
+    taken = (table_named(run, "ADSL").row_of_subject[domain.subject] >= 0) | also
     outside = ~taken & (domain.subject >= 0)
     if outside.any():
         message = f"{dataset} leaves out the records of subjects who are not in ADSL."

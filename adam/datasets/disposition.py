@@ -7,8 +7,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from adam.datasets.common import holds, sources_of
+from adam.datasets.recorded import not_occurred
 from adam.derive import groups, moments
 from adam.derive.groups import Array
+from adam.derive.moments import Moments
 from adam.engine.domain import Domain, domain_named
 from adam.engine.table import RuleTable
 from adam.expr import wording
@@ -16,11 +18,14 @@ from adam.expr.evaluate import Evaluator, evaluate, located, select
 from adam.expr.scope import Column, Steps, Trace
 from adam.expr.values import as_kind, texts
 from adam.metadata import Step
+from adam.spec.syntax import names_in
 
 _AT = ("adsl", "disposition")
 _STATE_IT = "Say which DS records end the study in `adsl.disposition`."
 # DSSCAT and EPOCH take sponsors' own terms beside CDISC's.
-_OF_TREATMENT = re.compile(r"TREATMENT|DRUG|MEDICATION|THERAPY|DOSING|^EOT$")
+_OF_TREATMENT = re.compile(
+    r"TREATMENT|DRUG|MEDICATION|THERAPY|DOSING|INTERVENTION|PRODUCT|\b(EOT|IM?P)\b"
+)
 _OF_THE_STUDY = re.compile(
     r"PARTICIPATION|FOLLOW|POST|END OF (STUDY|TRIAL)$|(STUDY|TRIAL) (AND|OR) "
 )
@@ -106,9 +111,11 @@ def _find_ending(adsl: RuleTable) -> _Ending:
     if stated := adsl.run.spec.adsl.disposition:
         test = select(ds, stated, _AT, in_adsl)
         events = ends = test.values.true & in_adsl
+        early = np.zeros(len(ds), bool)
         condition, used = test.words, list(test.columns())
     else:
-        events, ends, condition, used = _ends_of_participation(ds, in_adsl, completed)
+        early = date.values.moments.surely_before(_first_own_dose(ds))
+        events, ends, condition, used = _ends_of_participation(ds, in_adsl, completed, early)
 
     subjects, spans = len(adsl.run.subject_ids), date.values.moments
     last = moments.last_in_time(ds.subject, subjects, ends, spans, ~completed & (not stated))
@@ -134,19 +141,51 @@ def _find_ending(adsl: RuleTable) -> _Ending:
     )
     ds.warn(
         "disposition-unclear",
-        events & ~completed & (last[ds.subject] < 0),
+        events & ~early & ~completed & (last[ds.subject] < 0),
         "These subjects stopped treatment, but no record ends their study, so they are ONGOING.",
         f"Add that record. {_STATE_IT}",
         showing=[term],
     )
-    if not stated and "EPOCH" in ds.rules:
-        _report_unfinished(ds, ends & completed, chosen)
+    ds.warn(
+        "disposition-unclear",
+        events & early & (last[ds.subject] < 0) & _reads_as_an_end(ds, completed, chosen),
+        "These records are dated before the first dose, so they end nothing and the subjects are "
+        "ONGOING.",
+        f"Correct the dates. {_STATE_IT}",
+        showing=[term, date],
+    )
+    for name in ("EPOCH", "DSSCAT"):
+        if not stated and name in ds.rules:
+            _report_unfinished(ds, ds.own(name), ends & completed, chosen, spans)
     words = f"the subject's last DS record, by DSSTDTC, where {condition}"
     return _Ending(ds, last[adsl.subject], words, [term, date, *used], events)
 
 
+def _first_own_dose(ds: Domain) -> Moments:
+    """Go by the source records, since EXPOSURE and TRTSDT can depend on the disposition."""
+    spec, subjects = ds.run.spec.doses, len(ds.run.subject_ids)
+    dosing = domain_named(ds.run, spec.source, ("doses", "from"))
+    if not len(ds) or (name := dosing.variable("STDTC")) is None:
+        return Moments.none(len(ds))
+    given = ~not_occurred(dosing, dosing)[0] & (dosing.subject >= 0)
+    if spec.where and all(name in dosing.data.frame for name in names_in(spec.where)):
+        given &= evaluate(dosing, spec.where, ("doses", "where"), "condition").values.true
+    starts = dosing.own(name).values.moments.or_unknown().reversed()
+    first = moments.latest_in_group(dosing.subject, subjects, given, starts).reversed()
+    return first.take(ds.subject)
+
+
+def _reads_as_an_end(ds: Domain, completed: Array, chosen: Array) -> Array:
+    """Mark the discontinuations after screening, and the completions like those that count."""
+    stages = [ds.own(name) for name in ("EPOCH", "DSSCAT") if name in ds.rules]
+    ids, count = groups.grouped(completed, *(stage.values.key for stage in stages))
+    screening = np.any([_matches(c, _OF_SCREENING) for c in (ds.column("DSDECOD"), *stages)], 0)
+    unnamed = np.all([completed, *(stage.values.missing for stage in stages)], axis=0)
+    return np.asarray(~screening & (~completed | unnamed | groups.any_in_group(ids, count, chosen)))
+
+
 def _ends_of_participation(
-    ds: Domain, in_adsl: Array, completed: Array
+    ds: Domain, in_adsl: Array, completed: Array, early: Array
 ) -> tuple[Array, Array, str, list[Column]]:
     """Return the disposition events, those that end the study, the rule and its variables."""
     category = evaluate(ds, "DSCAT", ("adsl",)).column
@@ -163,6 +202,9 @@ def _ends_of_participation(
             ends &= ~found
             used.append(column)
             exceptions.append(f"a completion whose {_named(column, found)}")
+    if (ends & early).any():
+        ends &= ~early
+        exceptions.append("a record that is surely before the subject's first dose")
     if "DSSCAT" in ds.rules:
         column = ds.own("DSSCAT")
         if (other := _ends_of_treatment(ds, column, ends & ~screening, completed)).any():
@@ -193,18 +235,22 @@ def _ends_of_treatment(ds: Domain, subcategory: Column, events: Array, completed
     return np.asarray(treatment & ~(leaves & ~np.isin(ds.subject, ds.subject[events & ~treatment])))
 
 
-def _report_unfinished(ds: Domain, completions: Array, chosen: Array) -> None:
-    """Warn of a last completion in an epoch that, for others, is not the end of the study."""
-    epoch = ds.own("EPOCH")
-    ids, count = groups.grouped(epoch.values.key)
-    goes_on = groups.any_in_group(ids, count, completions & ~chosen & ~epoch.values.missing)
-    later_epoch_ends = (completions & chosen & ~goes_on).any()
+def _report_unfinished(
+    ds: Domain, stage: Column, completions: Array, chosen: Array, dates: Moments
+) -> None:
+    """Warn of a last completion in a stage after which others completed another."""
+    subjects, named = len(ds.run.subject_ids), completions & ~stage.values.missing
+    ids, count = groups.grouped(stage.values.key)
+    last = groups.take(moments.last_in_time(ds.subject, subjects, named, dates), ds.subject)
+    went_on = named & dates.surely_before(dates.take(last)) & (ids != groups.take(ids, last))
+    is_final = completions & ~groups.any_in_group(ids, count, went_on)
     ds.warn(
         "disposition-unclear",
-        completions & chosen & goes_on & later_epoch_ends,
-        "These subjects count as COMPLETED, though others went on after completing this epoch.",
+        completions & chosen & ~np.isin(ds.subject, ds.subject[is_final]) & is_final.any(),
+        "These subjects count as COMPLETED, though others went on after completing this "
+        f"{'epoch' if stage.about.name == 'EPOCH' else 'part of the study'}.",
         _STATE_IT,
-        showing=[epoch],
+        showing=[stage],
     )
 
 

@@ -61,6 +61,8 @@ def _expansion(exposure: Exposure, intervals: Intervals) -> str:
     ]
     if intervals.per_day.any():
         sentences.append("A frequency such as BID gives so many doses on each date.")
+    if exposure.is_whole_day.any():
+        sentences.append("Where each day has one record without an end, it holds that day's doses.")
     if (intervals.starts_in_evening | intervals.ends_in_morning).any():
         sentences.append(
             f"A first day that starts at {doses.EVENING_BEGINS / HOUR:g}:00 or later, or a last "
@@ -73,6 +75,7 @@ def _intervals(exposure: Exposure) -> Intervals:
     timed, date = (exposure.own(name).values.data for name in ("ASTDTM", "ASTDT"))
     start = np.where(np.isnan(timed), date * DAY, timed)
     began, ended = exposure.recorded_start.values.moments, exposure.recorded_end.values.moments
+    ended = began.whole_days().where(exposure.is_whole_day, ended)
     frequency = exposure.frequency.values.map_text(str.upper)
     apart = frequency.map(doses.hours_apart, float)
     one_day = to_days(start) == ended.date

@@ -6,17 +6,17 @@ import numpy as np
 
 from adam.datasets.common import add_treatments, builtin, sources_of, take_records
 from adam.datasets.recorded import not_occurred
+from adam.datasets.related import links_of
 from adam.derive import doses, groups
 from adam.derive.groups import Array
 from adam.derive.moments import DAY, HOUR, MINUTE, Moments, time_order
 from adam.engine.domain import Domain, domain_named
 from adam.engine.run import Run
-from adam.engine.table import RuleTable
+from adam.engine.table import RuleTable, table_named
 from adam.expr import wording
-from adam.expr.evaluate import evaluate, select, steps_of
+from adam.expr.evaluate import evaluate, steps_of
 from adam.expr.scope import Column, Trace
 from adam.expr.values import Kind, from_moments
-from sdtm_in.messages import InputError
 
 AT = ("doses",)
 
@@ -61,49 +61,102 @@ class Exposure(DosingTable):
         return evaluate(self, stated, (*AT, "frequency"), "text")
 
     @functools.cached_property
+    def _product(self) -> Array:
+        name = self.domain.variable("TRT")
+        if name is None:
+            return np.zeros(len(self))
+        return evaluate(self, name, AT).values.map_text(str.upper).key
+
+    @functools.cached_property
+    def _repeats(self) -> Array:
+        return ~self.frequency.values.map_text(str.upper).map(doses.is_single, bool)
+
+    @functools.cached_property
+    def _logged(self) -> tuple[Array, Array]:
+        """Mark the endless records that are one turn of a regimen, and those that are one day."""
+        endless = self.recorded_end.values.missing
+        if not endless.any() or not (endless := endless & self._repeats).any():
+            return endless, endless
+        frequency = self.frequency.values.map_text(str.upper)
+        apart = np.nan_to_num(frequency.map(doses.hours_apart, float), nan=24)
+        regimen = groups.group_ids(self._product, frequency.key, endless)
+        series, start = groups.group_ids(self.subject, regimen), self.recorded_start.values.moments
+        is_turn, shares_date = doses.find_turns(series, start, apart)
+        # Where no end was collected, the others' records show what a subject's only one means.
+        ids, count = groups.grouped(series if self.domain.variable("ENDTC") else regimen)
+        logged = endless & groups.any_in_group(ids, count, is_turn)
+        by_day = (apart < 24) & ~groups.any_in_group(ids, count, shares_date)
+        return logged, logged & by_day & ~np.isnan(start.date)
+
+    @property
+    def is_logged(self) -> Array:
+        """Mark the records without an end of a regimen that has one for each dose, or each day."""
+        return self._logged[0]
+
+    @property
+    def is_whole_day(self) -> Array:
+        return self._logged[1]
+
+    @functools.cached_property
     def is_open(self) -> Array:
         """Mark the repeating doses without an end, which may have gone on."""
         endless = self.recorded_end.values.missing
-        if not endless.any():
-            return endless
-        frequency = self.frequency.values.map_text(str.upper)
-        rows = np.flatnonzero(endless & ~frequency.map(doses.is_single, bool))
-        # Such records at every turn of the frequency are each one dose of a regimen.
-        days = np.ceil(np.nan_to_num(frequency.map(doses.hours_apart, float), nan=24) / 24)[rows]
-        start, subject = self.recorded_start.values.moments.take(rows), self.subject[rows]
-        follows = (np.diff(start.date) <= days[:-1]) & (np.diff(start.earliest) > 0)
-        by_dose = subject[1:][follows & (np.diff(subject) == 0)]
-        return groups.marked(len(self), rows[~np.isin(subject, by_dose)])
+        return endless & self._repeats & ~self.is_logged if endless.any() else endless
+
+    def identify(self, row: int) -> str:
+        record, subject = super().identify(row), self.subject[row]
+        if subject == self.domain.subject[self.source_rows[row]]:
+            return record
+        return f"USUBJID {self.run.subject_ids[subject]}, through {record}"
+
+    def _pairs(self, rows: Array) -> tuple[Array, Array]:
+        """Put each marked record beside each of the subject's records."""
+        own, other = groups.all_pairs(self.subject[rows], self.subject)
+        return np.flatnonzero(rows)[own], other
+
+    def _visit_order(self) -> Array:
+        """An unscheduled visit's number says nothing of when it was."""
+        number = evaluate(self, "VISITNUM", AT, "number").values.data
+        if "VISIT" not in self.domain.rules or self.column("VISIT").values.kind != "text":
+            return number
+        unscheduled = self.column("VISIT").values.map(lambda text: "UNSCH" in text.upper(), bool)
+        return np.where(unscheduled, np.nan, number)
 
     def _start(self) -> Moments:
-        """An incomplete start follows the dosing of earlier periods, and that of earlier visits."""
+        """An incomplete start lies between the dosing of earlier and later visits and periods."""
         ended = self.recorded_end.values.moments
         start = self.recorded_start.values.moments.or_unknown().between(highest=ended.latest)
         undated = np.isnan(start.date)
         if not undated.any():
             return start
-        later, earlier = groups.all_pairs(self.subject[undated], self.subject)
-        later = np.flatnonzero(undated)[later]
-        orders = {"VISITNUM": start.earliest} if "VISITNUM" in self.domain.rules else {}
+        own, other = self._pairs(undated)
+        own, other, began = own[~undated[other]], other[~undated[other]], start
+        orders = [(self._visit_order(), began.earliest)] if "VISITNUM" in self.domain.rules else []
         if self.run.spec.periods:
-            orders["APERIOD"] = np.fmax(start.earliest, ended.earliest)
-        for name, reached in orders.items():
-            place = evaluate(self, name, AT, "number").values.data
-            follows = (place[later] > place[earlier]) & ~undated[earlier]
-            floor = groups.group_max(later[follows], len(self), reached[earlier[follows]])
-            start = start.between(lowest=floor)
+            period = evaluate(self, "APERIOD", AT, "number").values.data
+            orders.append((period, np.fmax(began.earliest, ended.earliest)))
+        for place, reached in orders:
+            follows, precedes = place[own] > place[other], place[own] < place[other]
+            floor = groups.group_max(own[follows], len(self), reached[other[follows]])
+            cap = -groups.group_max(own[precedes], len(self), -began.latest[other[precedes]])
+            start = start.between(lowest=floor).between(highest=cap)
         return start
 
     def _end(self) -> Moments:
         start, end = self._start(), self.recorded_end.values.moments
         end = end.between(lowest=start.earliest).where(np.isnan(end.date), end)
+        end = Moments(start.earliest, start.whole_days().latest).where(self.is_whole_day, end)
         is_open = self.is_open
         if not is_open.any():
             return end.where(end.exists, start)
-        # It was over by the time that the subject's next record began, if there is one.
-        own, other = groups.all_pairs(self.subject[is_open], self.subject)
-        own = np.flatnonzero(is_open)[own]
-        follows = start.take(other).surely_after(start.take(own))
+        # It was over when the product's next regimen began, or a later period. Another product
+        # or a single dose can be given beside it.
+        own, other = self._pairs(is_open)
+        replaces = (self._product[own] == self._product[other]) & self._repeats[other]
+        if self.run.spec.periods:
+            period = evaluate(self, "APERIOD", AT, "number").values.data
+            replaces |= period[other] > period[own]
+        follows = replaces & start.take(other).whole_days().surely_after(start.take(own))
         next_start = -groups.group_max(own[follows], len(self), -start.latest[other[follows]])
         went_on = Moments(start.earliest, np.where(np.isnan(next_start), np.inf, next_start))
         return end.where(end.exists, went_on.where(is_open, start))
@@ -137,7 +190,9 @@ def exposure_of(run: Run) -> Exposure:
 def exposure_table(run: Run) -> Exposure:
     spec = run.spec.doses
     domain = domain_named(run, spec.source, (*AT, "from"))
-    counts, filters = take_records("Exposure", domain, spec.where, AT)
+    links = links_of(run, spec.from_related) if spec.from_related else None
+    of_givers = np.isin(domain.subject, links.givers) if links else False
+    counts, filters = take_records("Exposure", domain, spec.where, AT, also=of_givers)
     not_given, reasons = not_occurred(domain, domain)
     rows = np.flatnonzero(counts & ~not_given)
     subject = domain.subject[rows]
@@ -148,33 +203,15 @@ def exposure_table(run: Run) -> Exposure:
     if reasons:
         unless = wording.listed([reason.words for reason in reasons], "or")
         glossary.append(f"A record where {unless} is no exposure.")
-    if spec.from_related:
-        takes, givers, words = _related_subjects(run, spec.from_related, subject)
+    if links:
+        takers, givers = links.to_dosed(subject)
         pairs, records = groups.all_pairs(givers, subject)
-        rows = np.concatenate([rows, rows[records]])
-        subject = np.concatenate([subject, takes[pairs]])
-        glossary.append(f"If {words}, the exposure is that of the related subject in RELSUB.")
+        own = table_named(run, "ADSL").row_of_subject[subject] >= 0
+        rows = np.concatenate([rows[own], rows[records]])
+        subject = np.concatenate([subject[own], takers[pairs]])
+        glossary.append(f"If {links.words}, the exposure is that of the related subject in RELSUB.")
     began = evaluate(domain, domain.required("STDTC"), AT, "moment").values.moments.take(rows)
     order = time_order(subject, began)
     table = Exposure(domain, subject[order], rows[order])
     table.glossary = " ".join(run.choose("ADSL", "Exposure", sentence) for sentence in glossary)
     return table
-
-
-def _related_subjects(run: Run, condition: str, dosed: Array) -> tuple[Array, Array, str]:
-    """Return the subjects who take another's doses, those others, and the condition in words."""
-    at = (*AT, "from_related")
-    relsub = domain_named(run, "RELSUB", at)
-    takes = select(relsub, condition, at)
-    giver = run.subjects_of(evaluate(relsub, "RSUBJID", at).values.data)
-    linked = takes.values.true & np.isin(giver, dosed)
-    several = groups.varies_in_group(relsub.subject, len(run.subject_ids), giver, linked)
-    if several.any():
-        message = "A subject is related to several dosed subjects."
-        remedy = "Narrow it down by SREL."
-        raise InputError(
-            relsub.finding("related-subjects", "error", several, message, remedy, at=at)
-        )
-    one_each = groups.last_in_group(relsub.subject, len(run.subject_ids), linked)
-    one_each = one_each[one_each >= 0]
-    return relsub.subject[one_each], giver[one_each], takes.words

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from adam.datasets.common import add_treatment_number, builtin, sources_of, trace_of
-from adam.datasets.recorded import onset, recorded_date
+from adam.datasets.recorded import not_occurred, onset, recorded_date
 from adam.datasets.treatment_time import add_dosing_dates, first_dose
 from adam.derive.groups import Array
 from adam.derive.moments import Moments, place_among
@@ -98,10 +98,56 @@ def period_by_date(moments: Moments, doses: list[Trace]) -> Array:
     return place_among(moments, [dose.values.moments for dose in doses])
 
 
+def _period_names(domain: Domain) -> set[str]:
+    names = {name for period in domain.run.spec.periods for name in names_in(period.where)}
+    return names - {"STUDYID", "USUBJID"}
+
+
 def has_stated_period(domain: Domain) -> bool:
     """Whether the domain holds some variable by which the periods are given."""
-    names = {name for period in domain.run.spec.periods for name in names_in(period.where)}
-    return any(name in domain.data.frame for name in names - {"STUDYID", "USUBJID"})
+    return any(name in domain.data.frame for name in _period_names(domain))
+
+
+def lacks_period_variable(domain: Domain) -> bool:
+    """Whether the periods' `where` needs a variable that only the dosing records have."""
+    run = domain.run
+    dosing = table_named(run, run.spec.doses.source)
+    return any(name in dosing.rules and name not in domain.rules for name in _period_names(domain))
+
+
+def placeable(
+    table: RuleTable, domain: Domain, began: Moments, is_dated: Array, is_elsewhere: Array
+) -> Moments:
+    """Keep the starts of the occurrences that their date can put in a period.
+
+    `is_dated` marks those that have an analysis date, and `is_elsewhere` those that say
+    themselves that they are of no period.
+    """
+    dose = first_dose(table).values.moments
+    is_earlier = is_elsewhere | (domain.name == "MH")  # from before treatment, unless surely not
+    is_earlier &= began.before(dose) != 0
+    for date in (recorded_date(table, domain, "ST"), recorded_date(table, domain, "EN")):
+        if date:
+            is_earlier |= date.surely_before(dose, dose)
+    is_known = np.isfinite(began.earliest) | np.isfinite(began.latest) | _counts_undated(domain)
+    return began.where(is_known & (is_dated | ~is_earlier) & ~not_occurred(table, domain)[0])
+
+
+def unplaceable_words(domain: Domain) -> str:
+    """Say what `placeable` leaves out."""
+    cases = ["did not occur", "is said to be before the first dose"]
+    cases += ["may be before it"] if domain.name == "MH" else []
+    cases += [] if _counts_undated(domain) else ["has no date at all"]
+    return f"A date gives no period to a record that {wording.listed(cases, 'or')}."
+
+
+def _counts_undated(domain: Domain) -> bool:
+    """Whether a record without any date is taken to be on treatment, by TRTEMFL or ACAT1."""
+    return domain.name in ("AE", "CM") or any(
+        (spec.source or name.removeprefix("AD")) == domain.name
+        and (spec.emergent or spec.concomitant)
+        for name, spec in domain.run.spec.occurrences.items()
+    )
 
 
 def add_domain_period(domain: Domain) -> None:
@@ -120,7 +166,11 @@ def _domain_period(domain: Domain) -> Column:
     is_dated = domain.name not in (spec.doses.source, spec.pk.source if spec.pk else "PC")
     if is_dated and not has_stated_period(domain) and (began := _began(domain)):
         nowhere = domain.make("APERIOD", Values("number", np.full(len(domain), np.nan)), "")
-        return or_by_date(domain, replace(nowhere, table=""), began)
+        column = or_by_date(domain, replace(nowhere, table=""), began)
+        if domain.variable("TESTCD"):
+            return column
+        method = f"{column.about.method} {unplaceable_words(domain)}"
+        return replace(column, about=replace(column.about, method=method))
     number, tests = stated_period(domain)
     stated = "; ".join(f"{n} where {test.words}" for n, test in enumerate(tests, 1))
     method = f"The period of the source record: {stated}."
@@ -136,7 +186,8 @@ def _began(domain: Domain) -> Trace | None:
     start, end = recorded_date(domain, domain, "ST"), recorded_date(domain, domain, "EN")
     if start is None:
         return None
-    span = onset(start.moments, end).where(start.moments.exists)
+    is_dated = ~np.isnan(start.moments.date)
+    span = placeable(domain, domain, onset(start.moments, end), is_dated, np.zeros_like(is_dated))
     return replace(start.trace, values=from_moments("moment", span))
 
 

@@ -8,13 +8,22 @@ import numpy as np
 
 from adam.datasets.common import holds, trace_of
 from adam.derive.groups import Array
-from adam.derive.moments import Moments
+from adam.derive.moments import DAY, Moments
 from adam.engine.domain import Domain
 from adam.engine.table import RuleTable, table_named
 from adam.expr import wording
 from adam.expr.evaluate import steps_of
 from adam.expr.scope import Column, Trace
 from adam.expr.values import as_kind, from_moments
+
+_RELATIONS = ("BEFORE", "COINCIDENT", "AFTER")
+
+
+def _of_dm(table: RuleTable, name: str, rows: Array) -> Moments:
+    """Return the subject's reference start or end, on the rows that refer to it."""
+    if not rows.any() or name not in table_named(table.run, "DM").rules:
+        return Moments.none(len(table))
+    return table.column(name).values.moments.where(rows)
 
 
 def _column(table: RuleTable, domain: Domain, root: str) -> Column | None:
@@ -49,35 +58,42 @@ def recorded_date(
     date, relative = _column(table, domain, f"{side}DTC"), _column(table, domain, f"{side}RF")
     relation, named = _column(table, domain, f"{side}RTPT"), _column(table, domain, f"{side}TPT")
     span = date.values.moments if date else Moments.none(len(table))
-    incomplete, point = np.isnan(span.date), Moments.none(len(table))
+    incomplete, day = np.isnan(span.date), span.date
+    said: dict[str, Moments] = dict.fromkeys(_RELATIONS, Moments.none(len(table)))
     before_dosing, remarks = np.zeros(len(table), bool), []
 
-    if relative and (before := incomplete & holds(relative, "BEFORE")).any():
-        if "RFSTDTC" in table_named(table.run, "DM").rules:
-            point = table.column("RFSTDTC").values.moments.where(before)
-        before_dosing = before & np.isnan(point.date)
-        remarks.append([relative])
-    if (
-        relation
-        and named
-        and (related := incomplete & holds(relation, "BEFORE", "COINCIDENT")).any()
-    ):
+    def note(term: str, rows: Array, point: Moments) -> bool:
+        """A complete date is narrowed only by a time of that day, and only if it has none."""
+        adds_time = (point.date == day) & (point.precision < DAY) & (span.precision == DAY)
+        rows = rows & (incomplete | adds_time)
+        said[term] = point.where(rows & point.exists, said[term])
+        return bool(rows.any())
+
+    if relative:
+        before, after = holds(relative, "BEFORE"), holds(relative, "AFTER")
+        first, last = _of_dm(table, "RFSTDTC", before), _of_dm(table, "RFENDTC", after)
+        before_dosing = before & incomplete & np.isnan(first.date)
+        if any([note("BEFORE", before, first), note("AFTER", after & last.exists, last)]):
+            remarks.append([relative])
+    if relation and named and holds(relation, *_RELATIONS).any():
         dates = as_kind(named.values, "text").iso  # a description such as SCREENING is no date
-        given = Moments(dates.earliest, dates.latest).where(related)
-        same = given.exists & holds(relation, "COINCIDENT")
-        span = span.or_unknown().between(given.earliest, given.latest).where(same, span)
-        point = given.where(given.exists & ~same, point)
-        remarks.append([relation, named])
+        given = Moments(dates.earliest, dates.latest)
+        noted = [note(term, holds(relation, term), given) for term in _RELATIONS]
+        remarks += [[relation, named]] if any(noted) else []
     used = [trace_of(column) for column in (date, *itertools.chain(*remarks)) if column]
     if not used:
         return None
+    point, same, passed = (said[term] for term in _RELATIONS)
     if remarks:
         point = point.where(~span.surely_after(point))  # the date itself counts, if they disagree
-        narrowed = span.or_unknown().between(highest=point.latest - point.precision)
-        span = narrowed.where(point.exists, span)
+        narrowed = span.or_unknown().between(same.earliest, same.latest)
+        narrowed = narrowed.between(highest=point.latest - point.precision)
+        narrowed = narrowed.between(lowest=passed.earliest + passed.precision)
+        span = narrowed.where(point.exists | same.exists | passed.exists, span)
+        point = point.where(incomplete)
     words = date.about.name if date else f"the {'start' if side == 'ST' else 'end'}"
-    said = [" with ".join(column.about.name for column in columns) for columns in remarks]
-    words += f" (or, where incomplete, what {wording.listed(said)} says)" if said else ""
+    names = [" with ".join(column.about.name for column in columns) for columns in remarks]
+    words += f" (or, where incomplete, what {wording.listed(names)} says)" if names else ""
     trace = Trace(from_moments("moment", span), words, lambda row: steps_of(used, row), tuple(used))
     return RecordedDate(trace, point, before_dosing)
 

@@ -80,6 +80,8 @@ def _reads(adsl: RuleTable, name: str, other: str) -> bool:
             rule = rules[current]
             texts = filter(None, [rule.value, rule.flag, rule.where, *(rule.cases or {}).values()])
             waiting += [r.parts[-1] for text in texts for r in references(parse(text))]
+            if hook := adsl.run.hooks.get(rule.hook or ""):
+                waiting += [source.rpartition(".")[2] for source in hook.sources]
         if current == other:
             return True
     return False
@@ -89,6 +91,8 @@ def _end(adsl: RuleTable, period: int | None) -> Column:
     last = _over_exposure(adsl, "max", "AENDT", period)
     sentences = [f"The latest end date of {_records(adsl, period)}."]
     sentences.append("A single dose without an end ends on its start date.")
+    if exposure_of(adsl.run).is_logged.any():
+        sentences.append("So does each record of a regimen that has one for each dose or day.")
     incomplete = last.values.missing & last.values.moments.exists
     if incomplete.any():
         sentences.append("Missing where the last dosing has no end, or an incomplete one.")
@@ -98,7 +102,8 @@ def _end(adsl: RuleTable, period: int | None) -> Column:
         exposure.warn(
             "dose-open-end",
             exposure.is_open & ~np.isin(exposure.subject, adsl.subject[incomplete]),
-            "This repeating dosing has no end. It is taken to be over by the next record's start.",
+            "This repeating dosing has no end. It is taken to be over when the product's next "
+            "regimen, or a later period, began.",
             "Complete the end date.",
             showing=exposure.recorded_start.columns(),
         )

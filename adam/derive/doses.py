@@ -7,7 +7,7 @@ import numpy as np
 
 from adam.derive import groups
 from adam.derive.groups import Array
-from adam.derive.moments import DAY, HOUR, to_days
+from adam.derive.moments import DAY, HOUR, Moments, to_days
 
 MAX_DOSES_PER_RECORD = 20_000
 MAX_DOSES = 10_000_000
@@ -15,7 +15,7 @@ MAX_DOSES = 10_000_000
 # Dosing that starts in the evening, or ends in the morning, has just one dose on that day.
 MORNING_ENDS, EVENING_BEGINS = 11 * HOUR, 17 * HOUR
 
-_LEEWAY = 2 * HOUR  # by which the last dose of a step of a day or more can be early
+_LEEWAY = 2 * HOUR  # by which the last dose of a step can be early, up to a quarter of the step
 
 _HOURS_APART = {
     **dict.fromkeys(("QD", "QAM", "QPM", "QHS", "QN", "DAILY"), 24.0),
@@ -49,6 +49,21 @@ def hours_apart(frequency: str) -> float:
     if match := _EVERY.fullmatch(frequency):
         return int(match[1] or match[3]) * {"H": 1.0, "D": 24.0, "W": 168.0}[match[2] or match[4]]
     return _HOURS_APART.get(frequency, np.nan)
+
+
+def find_turns(series: Array, start: Moments, apart: Array) -> tuple[Array, Array]:
+    """Mark the records that the next of their series follows after one turn, and on their date.
+
+    The records are in the order of time. A turn is from half to one and a half of the `apart`
+    hours, in whole days and at least one.
+    """
+    order = np.argsort(series, kind="stable")
+    following = np.full(len(series), -1)
+    following[order[:-1]] = np.where(np.diff(series[order]) == 0, order[1:], -1)
+    then = start.take(following)
+    days, hours = then.date - start.date, (then.latest - start.earliest) / HOUR
+    is_turn = then.surely_after(start) & (hours >= apart / 2)
+    return is_turn & (days <= np.maximum(apart * 1.5 // 24, 1)), days == 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,7 +117,9 @@ def count_doses(intervals: Intervals) -> Array:
     Daily and rarer doses are counted by date, so that the last one may be earlier in its day.
     """
     days, per_day, apart = intervals.days, intervals.per_day, intervals.apart
-    leeway = np.where((apart >= 24) & ~np.isnan(intervals.end_time), _LEEWAY, 0)
+    has_start_time = ~np.isnan(intervals.start_time) | (intervals.start % DAY > 0)
+    timed = has_start_time & ~np.isnan(intervals.end_time)
+    leeway = np.where(timed, np.minimum(_LEEWAY, apart * HOUR / 4), 0)
     length = np.where(
         intervals.by_hours, intervals.end + leeway - intervals.start, (days - 1) * DAY
     )
@@ -119,6 +136,8 @@ def derive_doses(intervals: Intervals) -> Doses:
     record, position = groups.repeat_counting(count_doses(intervals).astype(np.int64))
     hours = position * np.where(np.isinf(intervals.apart), 0, intervals.apart)[record]
     by_step = intervals.start[record] + hours * HOUR
+    end = (to_days(intervals.end) * DAY + intervals.end_time)[record]
+    by_step = np.where(intervals.by_hours[record] & (position > 0) & (by_step > end), end, by_step)
 
     per_day = np.maximum(intervals.per_day, 1)[record]
     day, turn = np.divmod(position + intervals.starts_in_evening[record] * (per_day - 1), per_day)

@@ -157,3 +157,14 @@ def place_among(moments: Moments, beginnings: Sequence[Moments]) -> Array:
         found[later] = number
         latest = beginning.where(later, latest)
     return found
+
+
+def could_be_in(moments: Moments, beginnings: Sequence[Moments], number: Array) -> Array:
+    """Whether each moment could lie from the beginning of that number, from 1, up to the next."""
+    own = Moments.none(len(moments))
+    for place, beginning in enumerate(beginnings, 1):
+        own = beginning.where(number == place, own)
+    possible = own.exists & ~moments.surely_before(own)
+    for beginning in beginnings:
+        possible &= ~(beginning.surely_after(own) & (moments.earliest >= beginning.latest))
+    return np.asarray(possible)

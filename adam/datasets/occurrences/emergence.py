@@ -11,7 +11,7 @@ from adam.datasets.occurrences.table import OccurrenceTable, compared
 from adam.datasets.occurrences.worsening import only_if_worse
 from adam.derive import groups, moments
 from adam.derive.groups import Array
-from adam.derive.moments import DAY
+from adam.derive.moments import DAY, Moments
 from adam.expr import wording
 from adam.expr.evaluate import located, steps_of
 from adam.expr.scope import Column, Place, Steps, Trace
@@ -33,8 +33,10 @@ def add_emergence(start: AnalysisDate, spec: Emergence, at: Place) -> None:
 def _emergent(start: AnalysisDate, spec: Emergence, at: Place) -> Column:
     table = start.table
     since, until = table.time_on_treatment(spec, at, "TRTEMFL")
+    imputed = None
     if spec.dates == "imputed":
-        test = _by_analysis_date(start, since, until, spec.since is not None, at)
+        onset, imputed = _analysis_start(start, since, spec.since is not None)
+        test = _by_analysis_date(table, onset, imputed, since, until, at)
     else:
         test = _by_collected_dates(table, since, until)
     sentences = [f"Y if {test.words}; otherwise empty."]
@@ -45,7 +47,7 @@ def _emergent(start: AnalysisDate, spec: Emergence, at: Place) -> Column:
         )
     if spec.worsening:
         with located(table.run, (*at, "worsening"), table.name, "TRTEMFL"):
-            test = only_if_worse(table, test, since, spec.worsening, (*at, "worsening"))
+            test = only_if_worse(table, test, since, imputed, spec.worsening, (*at, "worsening"))
         sentences.append(test.words)
     not_occurred, reasons = table.not_occurred
     sentences += [f"Empty if {reason.words}." for reason in reasons]
@@ -75,9 +77,8 @@ def _by_collected_dates(table: OccurrenceTable, since: Trace, until: Trace | Non
     return _unless_any(words, since.values.moments.exists, [since], against)
 
 
-def _by_analysis_date(
-    start: AnalysisDate, since: Trace, until: Trace | None, is_stated: bool, at: Place
-) -> Trace:
+def _analysis_start(start: AnalysisDate, since: Trace, is_stated: bool) -> tuple[Trace, Moments]:
+    """Return ASTDT or ASTDTM, and the moment that it stands for."""
     table, began = start.table, since.values.moments
     onset = trace_of(table.own("ASTDT"))
     span = onset.values.moments
@@ -86,6 +87,18 @@ def _by_analysis_date(
         onset = trace_of(table.own("ASTDTM"))
         # Against the default, a time that was merely imputed to midnight decides nothing.
         span = onset.values.moments if is_stated else start.moments
+    return onset, span
+
+
+def _by_analysis_date(
+    table: OccurrenceTable,
+    onset: Trace,
+    span: Moments,
+    since: Trace,
+    until: Trace | None,
+    at: Place,
+) -> Trace:
+    began = since.values.moments
     table.warn(
         "no-onset",
         onset.values.missing & began.exists & ~table.not_occurred[0],

@@ -7,12 +7,20 @@ import numpy as np
 from adam.datasets.common import holds, sources_of, trace_of
 from adam.datasets.occurrences.imputation import AnalysisDate
 from adam.datasets.occurrences.table import OccurrenceTable, compared
-from adam.datasets.periods import first_doses, has_stated_period, period_by_date, stated_period
+from adam.datasets.periods import (
+    first_doses,
+    has_stated_period,
+    lacks_period_variable,
+    period_by_date,
+    placeable,
+    stated_period,
+    unplaceable_words,
+)
 from adam.datasets.recorded import onset
-from adam.datasets.treatment_time import first_dose
+from adam.derive.moments import could_be_in
 from adam.engine.codes import codelist_of
 from adam.expr.evaluate import steps_of
-from adam.expr.scope import Column, Place
+from adam.expr.scope import Column, Place, Trace
 from adam.expr.values import Values, texts
 from adam.spec.occurrences import Span
 
@@ -48,46 +56,53 @@ def concomitance(table: OccurrenceTable, spec: Span, at: Place) -> Column:
 
 
 def period(start: AnalysisDate, only_emergent: bool) -> Column:
-    """Place each occurrence in the latest period that it is not surely before."""
+    """Place each occurrence by its date and by the period that its record states."""
     table, doses = start.table, first_doses(start.table)
-    date = table.own("ASTDT")
-    began = onset(start.moments.where(~date.values.missing, table.onset), table.end)
-    if not only_emergent:
-        dose = first_dose(table)
-        is_dated = (
-            np.isfinite(began.earliest) | np.isfinite(began.latest) | ("ACAT1" in table.rules)
-        )
-        is_earlier = table.is_before(table.start, dose) | table.is_before(table.end, dose)
-        if table.domain.name == "MH":  # history is from before treatment, unless it surely is not
-            is_earlier |= began.before(dose.values.moments) != 0
-        began = began.where(is_dated & ~(is_earlier & date.values.missing))
-    number = period_by_date(began, doses)
+    date, known = table.own("ASTDT"), table.onset
+    is_dated = ~date.values.missing
+    began = onset(
+        start.moments.between(known.earliest, known.latest).where(is_dated, known), table.end
+    )
     rule = (
         "latest period whose first dose the start is not surely before: by time if both have one, "
         "otherwise by ASTDT, or without that by what was recorded."
     )
-    traces, sentences = (
-        [*(own.trace for own in table.recorded), trace_of(date), *doses],
-        [f"The {rule}"],
-    )
+    traces = [*(own.trace for own in table.recorded), trace_of(date), *doses]
+    stated, tests = np.full(len(table), np.nan), list[Trace]()
+    if has_stated_period(table.domain) and not (
+        only_emergent and lacks_period_variable(table.domain)
+    ):
+        stated, tests = stated_period(table)
+    conditions = "; ".join(f"{n} where {test.words}" for n, test in enumerate(tests, 1))
+    sentences = [f"The {rule}"]
     if only_emergent:
-        emergent = table.column("TRTEMFL")
-        dosed = np.array([dose.values.moments.exists for dose in doses])
+        emergent, beginnings = table.column("TRTEMFL"), [dose.values.moments for dose in doses]
+        dosed = np.array([beginning.exists for beginning in beginnings])
         first_dosed = np.where(dosed.any(axis=0), dosed.argmax(axis=0) + 1.0, np.nan)
+        number = period_by_date(began, doses)
         number = np.where(np.isnan(number), first_dosed, number)
+        number = np.where(could_be_in(began, beginnings, stated), stated, number)
         number[~holds(emergent, "Y")] = np.nan
-        traces.append(trace_of(emergent))
+        traces += [*tests, trace_of(emergent)]
+        if tests:
+            sentences.append(f"Where the dates leave it open, the record's own: {conditions}.")
         sentences.append(
             "Missing unless the event is emergent; an emergent event that none precedes is in the "
             "first period dosed."
         )
-    elif has_stated_period(table.domain):
-        stated, tests = stated_period(table)
-        number = np.where(np.isnan(stated), number, stated)
-        conditions = "; ".join(f"{n} where {test.words}" for n, test in enumerate(tests, 1))
-        traces = [*tests, *traces]
-        sentences = [f"The period of the source record: {conditions}. For any other, the {rule}"]
-    number[table.not_occurred[0] & (not has_stated_period(table.domain))] = np.nan
+    else:
+        is_elsewhere = np.zeros(len(table), bool)
+        if tests:
+            is_elsewhere = np.all([test.values.data == 0 for test in tests], axis=0)
+            traces = [*tests, *traces]
+            sentences = [
+                f"The period of the source record: {conditions}. For any other, the {rule}",
+                "One that meets none of these and has no ASTDT has none, unless it is surely not "
+                "before the first dose.",
+            ]
+        sentences.append(unplaceable_words(table.domain))
+        began = placeable(table, table.domain, began, is_dated, is_elsewhere)
+        number = np.where(np.isnan(stated), period_by_date(began, doses), stated)
     return table.make(
         "APERIOD",
         Values("number", number),
