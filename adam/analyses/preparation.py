@@ -25,6 +25,7 @@ from adam.spec.analyses import (
     LinearModel,
     Paired,
     Proportions,
+    SignedRank,
     SummaryAnalysis,
     VariableAnalysis,
 )
@@ -74,6 +75,8 @@ def prepare_each(study: DerivedStudy, name: str) -> Iterator[Prepared]:
     for repeat in (None, *range(len(spec.also))):
         reader = DatasetReader(Reporter(study, "analysis", name), spec.dataset, ("dataset",))
         requires = _gates(reader.reporter, spec, repeat)
+        if repeat is None:
+            _warn_of_idle_settings(reader.reporter, spec)
         by_is_stated = bool(spec.by or (repeat is not None and spec.also[repeat].by))
         selection = DataSelection(reader, _request(reader, spec, repeat))
         prepared = Prepared(selection, repeat is not None, requires, by_is_stated)
@@ -90,6 +93,22 @@ def prepare_each(study: DerivedStudy, name: str) -> Iterator[Prepared]:
 
 def drop_missing(selection: DataSelection, variable: str) -> None:
     selection.keep(~_lacks(selection, variable))
+
+
+def _warn_of_idle_settings(reporter: Reporter, spec: Analysis) -> None:
+    idle: dict[str, str] = {}
+    if isinstance(spec, GroupComparison) and not spec.better:
+        idle["alpha"] = "without `better`; `level` sets the interval"
+    if isinstance(spec, SignedRank):
+        idle["level"] = "on a signed-rank test, which has no interval"
+    if isinstance(spec, Bioequivalence):
+        if spec.design == "crossover":
+            idle["variances"] = "on a crossover"
+        if spec.design == "parallel" or spec.scale == "original":
+            idle["sequence"] = "except on a crossover on the log scale"
+    for name, when in idle.items():
+        if name in spec.model_fields_set and getattr(spec, name) is not None:
+            reporter.warn("no-effect", f"`{name}` has no effect {when}.", "Remove it.", (name,))
 
 
 def _gates(reporter: Reporter, spec: Analysis, repeat: int | None) -> list[str]:

@@ -50,13 +50,17 @@ class Attendance:
 def attendance(selection: DataSelection, lost: Collection[int]) -> Attendance:
     """Count the subjects; the `lost` are left out of some result."""
     members, counted = selection.members, selection.rows
-    size = int(selection.eligibility.subjects.sum())
+    is_eligible = selection.eligibility.subjects
+    size = int(is_eligible.sum())
     if members is not None and selection.request.counts_events:
         counted = members  # in the total, if in no group
     elif members is not None and selection.counts_absent:
         counted = members[members.group != NO_GROUP]
     analysed = np.unique(counted.subject)
-    concerned = size if members is None else len(np.union1d(members.subject, analysed))
+    concerned = size
+    if members is not None:
+        eligible = [subject for subject in lost if is_eligible[subject]]
+        concerned = len({*members.subject.tolist(), *analysed.tolist(), *eligible})
     incomplete = int(np.isin(analysed, list(lost)).sum())
     return Attendance(size, len(analysed), size - concerned, incomplete)
 

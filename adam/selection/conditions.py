@@ -43,14 +43,12 @@ def substituted(condition: str, replacements: Mapping[str, str]) -> str:
     """Put an expression in the place of each of these names, outside aggregates."""
 
     class Substitution(ast.NodeTransformer):
-        def visit_Name(self, node: ast.Name) -> ast.expr:
-            return parse(replacements[node.id]) if node.id in replacements else node
-
-        def visit_Attribute(self, node: ast.Attribute) -> ast.expr:
-            return node
-
-        def visit_Call(self, node: ast.Call) -> ast.AST:
-            return node if _is_aggregate(node) else self.generic_visit(node)
+        def visit(self, node: ast.AST) -> ast.AST:
+            if isinstance(node, ast.Name | ast.Attribute | ast.Subscript):
+                name = ast.unparse(node)
+                return parse(replacements[name]) if name in replacements else node
+            is_aggregate = isinstance(node, ast.Call) and _is_aggregate(node)
+            return node if is_aggregate else self.generic_visit(node)
 
     # A tree of its own, as `parse` shares those that it returns.
     return ast.unparse(Substitution().visit(ast.parse(condition, mode="eval")))

@@ -1,19 +1,19 @@
 """Who could have a selected record. What `where` demands of subjects narrows the population."""
 
 import ast
-import re
+from collections.abc import Collection
 
 import numpy as np
 import pandas as pd
 
-from adam.selection.conditions import implied, names_in, substituted
+from adam.selection.baselines import BaselineSubgroup, is_fixed, is_own_baseline, table_of
+from adam.selection.conditions import implied, names_in, references, substituted
 from adam.selection.periods import by_period, follows_adsl, period_count
 from adam.selection.reporter import Place
-from adam.selection.request import ChosenRecords, StatedCondition
+from adam.selection.request import ANALYSED, ChosenRecords, StatedCondition
 from adam.selection.rows import NO_PERIOD, Mask, varies
+from adam.spec.syntax import parse
 from sdtm_in.messages import InputError
-
-_BASELINE = re.compile(r"BASEC?|BNRIND|BTOXGR|BASECAT\d+|BASECA\dN")
 
 
 class Eligibility:
@@ -25,6 +25,8 @@ class Eligibility:
         self._count = period_count(reader)
         self.periods = np.tile(chosen.subjects, (self._count + 1, 1))
         self._demands: list[str] = []
+        self.by_parameter: dict[str, Mask] = {}  # like `periods`, where a baseline narrows them
+        self.other_baselines = np.zeros(len(reader), bool)  # the records that it rejects
         # In ADSL there are no events but those that `where` defines.
         if not (reader.name == "ADSL" and chosen.request.counts_events):
             for condition in chosen.request.where:
@@ -43,21 +45,21 @@ class Eligibility:
         who = "the subjects and periods for which" if is_dated else "the subjects for whom"
         return f"{who} {' and '.join(f'({demand})' for demand in self._demands)}"
 
-    def ruled_out(self) -> Mask:
-        """Return the records that `where` rejects for their baseline or for a subject's trait.
+    def ruled_out(self, also: Collection[str] = ()) -> Mask:
+        """Return the records that `where` rejects for a subject's trait, or for these variables.
 
-        Their subjects do not lack a value of that parameter: they are of another subgroup.
+        Their subjects do not lack a value: they are of another subgroup.
         """
         reader, records = self._reader, np.zeros(len(self._reader), bool)
 
         def is_lasting(node: ast.expr) -> bool:
-            is_trait = isinstance(node, ast.Name) and self._is_trait(node.id)
-            return is_trait or _is_fixed(node) or self._is_of_subject(node)
+            is_trait = isinstance(node, ast.Name) and (node.id in also or self._is_trait(node.id))
+            return is_trait or self._is_variable_of_subject(node)
 
         for text, at in self._chosen.request.where:
             if part := implied(text, is_lasting):
                 records |= ~reader.outcome(part, at).to_numpy(bool, na_value=False)
-        return records & self._chosen.before_where
+        return records
 
     def warn_of_hidden_traits(self) -> None:
         """Report a subject's trait that only the dataset holds, and so cannot narrow ADSL."""
@@ -74,7 +76,6 @@ class Eligibility:
                     )
 
     def _narrow(self, condition: StatedCondition) -> None:
-        reader = self._reader
         demand = implied(condition.text, self._is_of_subject)
         try:
             outcomes = self._outcomes(demand, condition.at)
@@ -83,29 +84,85 @@ class Eligibility:
             # as the baseline of the same eye.
             demand = implied(condition.text, self._is_variable_of_subject)
             outcomes = self._outcomes(demand, condition.at)
-        if demand is None:
-            return
-        holds = np.array([outcome.to_numpy(bool, na_value=False) for outcome in outcomes])
-        unknown = np.array([outcome.isna().to_numpy() for outcome in outcomes[-self._count :]])
+        before = self.periods
+        if demand is not None:
+            holds = np.array([outcome.to_numpy(bool, na_value=False) for outcome in outcomes])
+            unknown = np.array([outcome.isna().to_numpy() for outcome in outcomes[-self._count :]])
+            self._keep(holds)
+            undecided = before.any(axis=0) & ~self.subjects & unknown.any(axis=0)
+            self._warn_of_unknown(demand, undecided, self._chosen.before_where, condition.at)
+        on_baseline = self._demand_on_baseline(condition.text)
+        if on_baseline and on_baseline != demand:
+            demand = on_baseline
+            self._narrow_by_baseline(on_baseline, condition.at)
+        if demand and ((self.periods != before).any() or self._has_other_baselines()):
+            self._demands.append(demand)
 
+    def _keep(self, holds: Mask) -> None:
         before = self.periods
         self.periods = before & holds
         # A parameter can read otherwise on a record than on ADSL; whoever has a record counts.
         overlooked = np.zeros(len(self.subjects), bool)
-        overlooked[reader.subject[self._chosen.records]] = True
+        overlooked[self._reader.subject[self._chosen.records]] = True
         self.periods |= before & overlooked & ~self.subjects
-        if (self.periods != before).any():
-            self._demands.append(demand)
 
-        undecided = before.any(axis=0) & ~self.subjects & unknown.any(axis=0)
-        undecided[reader.subject[self._chosen.before_where]] = False  # reported with their records
-        if undecided.any():
+    def _has_other_baselines(self) -> bool:
+        return bool((self.other_baselines & self._chosen.before_where).any())
+
+    def _demand_on_baseline(self, condition: str) -> str | None:
+        """Return what a condition demands of subjects and baselines, if anything of the latter."""
+        reader, request = self._reader, self._chosen.request
+        if not reader.is_findings or not len(reader):
+            return None
+
+        def is_lasting(node: ast.expr) -> bool:
+            return is_fixed(reader, node) or self._is_variable_of_subject(node)
+
+        def is_of_parameter(node: ast.expr) -> bool:
+            is_code = ast.unparse(node) == "PARAMCD"
+            return is_code or is_own_baseline(reader, node) or is_lasting(node)
+
+        def reads(text: str | None) -> list[ast.expr]:
+            return list(references(parse(text))) if text else []
+
+        # With nothing else to define an event, the baseline does.
+        is_event = (
+            request.counts_events
+            and self._chosen.flag in ("", ANALYSED)
+            and all(is_of_parameter(node) for text, _ in request.where for node in reads(text))
+        )
+        demand = implied(condition, is_of_parameter)
+        if not is_event and any(is_own_baseline(reader, node) for node in reads(demand)):
+            return demand
+        demand = implied(condition, is_lasting)
+        return demand if any(is_fixed(reader, node) for node in reads(demand)) else None
+
+    def _narrow_by_baseline(self, demand: str, at: Place) -> None:
+        reader, chosen = self._reader, self._chosen
+        subgroup = BaselineSubgroup(reader, demand, at, self._outcomes)
+        self.other_baselines |= ~subgroup.records
+        codes = reader.levels("PARAMCD")
+        selected = [codes.name(code) for code in codes.shown(np.flatnonzero(chosen.records))]
+        in_any, undecided = np.zeros_like(self.periods), np.zeros_like(self.subjects)
+        for code in chosen.request.parameters or selected or reader.choices("PARAMCD"):
+            among = self.periods & self.by_parameter.get(code, True)
+            self.by_parameter[code], unknown = subgroup.of_parameter(code, among)
+            in_any |= self.by_parameter[code]
+            undecided |= unknown.any(axis=0)
+        self._keep(in_any)
+        self._warn_of_unknown(demand, undecided, chosen.before_where & subgroup.unknown, at)
+
+    def _warn_of_unknown(self, demand: str, subjects: Mask, reported: Mask, at: Place) -> None:
+        """Name these subjects, but for those who were `reported` with their records."""
+        reader = self._reader
+        undecided = np.setdiff1d(np.flatnonzero(subjects), reader.subject[reported])
+        if len(undecided):
             reader.reporter.warn(
                 "unknown-condition",
-                f"`{demand}` is unknown for {undecided.sum()} of the subjects, who do not count.",
+                f"`{demand}` is unknown for {len(undecided)} of the subjects, who do not count.",
                 "Add `missing(X) or ...` to keep them, or `known(X) and ...` to leave them out.",
-                condition.at,
-                reader.subjects.identify(np.flatnonzero(undecided)),
+                at,
+                reader.subjects.identify(undecided),
             )
 
     def _outcomes(self, demand: str | None, at: Place) -> list[pd.Series]:
@@ -136,13 +193,14 @@ class Eligibility:
             return True
         if self._is_variable_of_subject(node):
             return True
-        table = ast.unparse(node).partition(".")[0]
-        return table in reader.study.datasets and _is_fixed(node) and self._count == 1
+        # On findings, the records tell: a subject may have a baseline for each eye or period.
+        is_qualified = table_of(node) in reader.study.datasets
+        return is_qualified and not (reader.is_findings and len(reader)) and is_fixed(reader, node)
 
     def _is_variable_of_subject(self, node: ast.expr) -> bool:
         match node:
             case ast.Name(id=name):
-                return self._is_of_period(name) or self._reader.is_copied(name)
+                return self._is_of_period(name) or self._reader.is_inherited(name)
             case ast.Attribute(value=ast.Name(id="ADSL" | "DM")):
                 return True
         return False
@@ -172,9 +230,3 @@ class Eligibility:
             or (table == self._reader.name and self._derives_from_subject(inner, (*seen, name)))
             for table, _, inner in sources
         )
-
-
-def _is_fixed(node: ast.expr) -> bool:
-    """Whether it names a baseline or one visit's value, and not that of the record's own visit."""
-    written = "" if isinstance(node, ast.Call) else ast.unparse(node)
-    return "[" in written or bool(_BASELINE.fullmatch(written.rpartition(".")[2]))

@@ -26,6 +26,7 @@ class Grouping:
             self._require_variable(at)
         self.values = self._values(np.asarray(eligible.any(axis=0)))  # as in the data
         self.names = self._decoded() if reader.reporter.is_display else self.values
+        self.is_by_unit = False  # whether an eye, say, has a treatment that is not its subject's
         self.members = self._members(eligible)  # None if ADSL cannot tell
 
     def place(self, reader: DatasetReader, chosen: Mask) -> GroupedRows:
@@ -111,6 +112,7 @@ class Grouping:
         differs = (own.group != NO_GROUP) & (own.group != by_adsl)
         if not differs.any():
             return members
+        self.is_by_unit = True
         if len(self._period_variables) == 1:
             own = replace(own, period=np.ones_like(own.period))
         both = GroupedRows.joined([members, replace(own, record=own.subject)])

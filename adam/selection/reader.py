@@ -15,6 +15,7 @@ from adam.selection.reporter import Place, Reporter
 from adam.selection.rows import NO_PERIOD, Floats, Integers, Mask
 from adam.spec.displays import Shown
 from adam.spec.syntax import parse
+from sdtm_in.messages import InputError
 
 NUMERIC = ("integer", "float")
 
@@ -102,10 +103,17 @@ class DatasetReader:
         """Whether a variable is ADSL's, and not the dataset's own under the same name."""
         if name not in self.adsl.variables or name not in self:
             return name in self.adsl.variables
-        own, subjects = self.frame[name], self.from_adsl(name)
-        if own.dtype.kind != subjects.dtype.kind:
+        return _are_equal(self.frame[name], self.from_adsl(name))
+
+    def is_inherited(self, name: str) -> bool:
+        """Whether a name means the subject's value: ADSL's, or one in its reach such as DM's."""
+        if name in self or name in self.adsl.variables:
+            return self.is_copied(name)
+        try:
+            of_subjects, own = self.subjects._evaluate(name, ()), self._evaluate(name, ())
+        except InputError:  # only records have it
             return False
-        return bool(((own == subjects) | (own.isna() & subjects.isna())).all())
+        return _are_equal(own, pd.Series(of_subjects.array.take(self.subject, allow_fill=True)))
 
     def own_codelist(self, name: str, parameter: str) -> Codelist | None:
         """Return the codes that one parameter gives a variable. A baseline has the value's."""
@@ -273,6 +281,13 @@ class DatasetReader:
             "Derive what it needs in an analysis dataset, or make it a listing.",
             at,
         )
+
+
+def _are_equal(one: pd.Series, other: pd.Series) -> bool:
+    if one.dtype.kind != other.dtype.kind:
+        return False
+    other = other.set_axis(one.index)
+    return bool(((one == other).fillna(False) | (one.isna() & other.isna())).all())
 
 
 def as_text(values: pd.Series) -> pd.Series:

@@ -51,7 +51,8 @@ class ChosenRecords:
         self.reader, self.request = reader, request
         self.subjects = self._choose_subjects()
         self.flag = analysis_flag(reader, request.analysis_flag)
-        records = flagged(reader, self.flag) & self._of_parameters()
+        self.of_parameters = self._of_parameters()
+        records = flagged(reader, self.flag) & self.of_parameters
 
         time = request.time
         if isinstance(time, str):
@@ -61,10 +62,9 @@ class ChosenRecords:
         # A listing without a population keeps even the records of no subject.
         if request.population or request.subjects or not reader.listed:
             records &= reader.of_subjects(self.subjects)
-        self.before_where = records
-        if reader.is_findings and request.population and request.population in reader:
-            # An eye can be out of a population that its subject is in.
-            records = records & flagged(reader, request.population)
+        self.in_population = in_population(reader, request.population)
+        self.not_in_population = records & ~self.in_population
+        self.before_where = records = records & self.in_population
         for condition in request.where:
             records = reader.holds(condition.text, records, condition.at)
         self.records = records
@@ -72,8 +72,10 @@ class ChosenRecords:
     def describe(self) -> str:
         """Say in words which records these are."""
         request, time = self.request, self.timepoints
+        has_own_flag = self.not_in_population.any()
         conditions = [
             _one_of(self.flag, ["Y"] if self.flag else []),
+            _one_of(request.population or "", ["Y"] if has_own_flag else []),
             _one_of("PARAMCD", request.parameters),
             _one_of(", ".join(time.named_by), request.timepoints),
             *(f"({condition.text.strip()})" for condition in request.where),
@@ -118,6 +120,11 @@ def analysis_flag(reader: DatasetReader, stated: str | None) -> str:
         what = f"a flag of {reader.name}"
         reader.reporter.require(stated, [*flags, NONE], what, ("analysis_flag",))
     return stated
+
+
+def in_population(reader: DatasetReader, flag: str | None) -> Mask:
+    """Findings may have the flag themselves: an eye can be out though its subject is in."""
+    return flagged(reader, flag if reader.is_findings and flag and flag in reader else "")
 
 
 def flagged(reader: DatasetReader, flag: str) -> Mask:

@@ -14,7 +14,7 @@ from adam.selection.occasions import Occasion, Occasions
 from adam.selection.reader import DatasetReader
 from adam.selection.reporter import Place
 from adam.selection.request import ChosenRecords, SelectionRequest
-from adam.selection.rows import NO_GROUP, NO_PERIOD, GroupedRows, Integers, Mask, repeated
+from adam.selection.rows import NO_GROUP, NO_PERIOD, GroupedRows, Integers, Mask, combine, repeated
 from adam.selection.timepoints import joined
 from adam.spec.displays import Shown
 
@@ -68,6 +68,8 @@ class DataSelection:
         self.left_out: list[LeftOut] = []
         self.counts_absent = False  # whether members without a record count in a result
         self._classified: dict[tuple[str, str], Levels] = {}
+        if reader.is_findings:
+            self._leave_out_units()
 
     def place(self, reader: DatasetReader, chosen: Mask) -> GroupedRows:
         """Put records of any dataset into their groups."""
@@ -151,6 +153,37 @@ class DataSelection:
         named = zip(subjects, self._occasion_names(rows), *more, strict=True)
         return list(dict.fromkeys(map(joined, named)))
 
+    def _leave_out_units(self) -> None:
+        """Take a subject out of a group in which none of their findings could be selected."""
+        reader, chosen = self.reader, self.chosen
+        unflagged = f"as {self.request.population} is not Y on their records in {reader.name}"
+        if chosen.not_in_population.any():
+            lost = self.place(reader, chosen.not_in_population)
+            self.left_out.append(LeftOut(unflagged, "stated", lost, self._occasion_names(lost)))
+        outside = ~chosen.in_population & reader.of_subjects(chosen.subjects)
+        self._remove_members(outside, unflagged)
+        if self.grouping.is_by_unit and reader.dataset:
+            outside |= self.eligibility.ruled_out(reader.dataset.series)
+            self._remove_members(outside | self.eligibility.other_baselines)
+
+    def _remove_members(self, outside: Mask, reason: str = "") -> None:
+        """Without a `reason` they are of another subgroup, and not left out of this one."""
+        members = self.members
+        if members is None or not outside.any():
+            return
+        rows = self.place(self.reader, self.chosen.of_parameters)
+        removed = _has_only(members, rows, outside)
+        # Somebody who is in no group any more is not in the total either.
+        emptied = np.setdiff1d(
+            members.subject[removed], members.subject[~removed & (members.group != NO_GROUP)]
+        )
+        self.members = members[~removed & ~np.isin(members.subject, emptied)]
+        if reason:
+            lost = members[removed]
+            self.left_out.append(LeftOut(reason, "stated", lost, [""] * len(lost)))
+        else:
+            self.eligibility.periods[:, emptied] = False
+
     def _occasion_names(self, rows: GroupedRows) -> list[str]:
         return [str(self.occasions.all[place]) for place in self.occasion_of(rows)]
 
@@ -161,10 +194,22 @@ class DataSelection:
         periods = self._periods_of_visits.get(occasion.time)
         if periods and NO_PERIOD not in periods and len(self.eligibility.periods) > 2:
             members = members[np.isin(members.period, list(periods))]
-        if (others := self._other_subgroups.get(occasion.parameter)) is not None:
-            outside = np.setdiff1d(others.membership, rows.membership)
-            members = members[~np.isin(members.membership, outside)]
+        if (eligible := self.eligibility.by_parameter.get(occasion.parameter)) is not None:
+            is_present = np.isin(members.membership, rows.membership)
+            members = members[eligible[members.period, members.subject] | is_present]
+        if (series := self._rows_of_series.get((occasion.parameter, occasion.series))) is not None:
+            members = members[~_has_only(members, series, self._outside)]
+            if self.grouping.is_by_unit and occasion.series:
+                members = members[~self._is_other_unit(members, series)]
         return members
+
+    def _is_other_unit(self, members: GroupedRows, series: GroupedRows) -> Mask:
+        """The left eye is not missing under the product that the right one had."""
+        both = GroupedRows.joined([members, series[series.group != NO_GROUP]])
+        is_crossover = len(self.eligibility.periods) > 2
+        key = combine(both.subject, both.period) if is_crossover else both.subject
+        has_series = np.isin(key[: len(members)], key[len(members) :])
+        return has_series & ~np.isin(members.membership, series.membership)
 
     @cached_property
     def _periods_of_visits(self) -> dict[str, set[int]]:
@@ -178,12 +223,29 @@ class DataSelection:
         return found
 
     @cached_property
-    def _other_subgroups(self) -> dict[str, GroupedRows]:
-        """By parameter, the records of subjects whom `where` rejects for their baseline."""
-        if not self.request.by_occasion or not self.request.where:
+    def _outside(self) -> Mask:
+        """The records, at any visit, that are of another subgroup or population."""
+        eligibility = self.eligibility
+        return eligibility.ruled_out() | eligibility.other_baselines | ~self.chosen.in_population
+
+    @cached_property
+    def _rows_of_series(self) -> dict[tuple[str, str], GroupedRows]:
+        """The records at all visits, by parameter and series, if they can excuse a member."""
+        if not self.request.by_occasion:
             return {}
-        rows = self.place(self.reader, self.eligibility.ruled_out())
-        if "PARAMCD" not in self.reader:
-            return {"": rows}
-        levels = self.reader.levels("PARAMCD")
-        return {levels.name(code): part for code, part in rows.split(levels.codes[rows.record])}
+        concerned = self.chosen.of_parameters & self.reader.of_subjects(self.chosen.subjects)
+        if not (self.grouping.is_by_unit or (self._outside & concerned).any()):
+            return {}
+        rows = self.place(self.reader, concerned)
+        keys = [(occasion.parameter, occasion.series) for occasion in self.occasions.all]
+        places = {key: place for place, key in enumerate(keys)}
+        series = np.array([places[key] for key in keys], np.intp)[self.occasion_of(rows)]
+        return {keys[place]: part for place, part in rows.split(series)}
+
+
+def _has_only(members: GroupedRows, rows: GroupedRows, records: Mask) -> Mask:
+    """Return the members who have rows in their group, and none but of these records."""
+    is_among = records[rows.record]
+    return np.isin(
+        members.membership, np.setdiff1d(rows.membership[is_among], rows.membership[~is_among])
+    )

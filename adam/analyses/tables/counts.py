@@ -14,7 +14,7 @@ from adam.selection.periods import period_count
 from adam.selection.populations import members_of, population_name, require_population
 from adam.selection.reader import DatasetReader
 from adam.selection.reporter import Place
-from adam.selection.request import analysis_flag, flagged
+from adam.selection.request import analysis_flag, flagged, in_population
 from adam.selection.rows import NO_PERIOD, GroupedRows, Mask, combine
 from adam.spec.analyses import NONE
 from adam.spec.displays import CountRow, CountsTable, PercentBase, PopulationsTable, Shown, Unit
@@ -141,6 +141,7 @@ class _LineCounter:
         narrowed = above.narrowed or bool(self._spec.where and reader.name != "ADSL")
         stated = NONE if self._spec.analysis_flag == NONE else None
         usable = flagged(reader, analysis_flag(reader, stated))
+        usable = usable & in_population(reader, self._spec.population)
         chosen = {}
         for period, records in above.chosen.items():
             subjects = self._table.selection.eligibility.subjects

@@ -117,7 +117,8 @@ def test_a_subject_outside_a_baseline_subgroup_is_no_failure(study):
     )
     settings = "timepoints: [End], where: BASE == 1, missing: failure, compare: [A - B]"
     built = study(f"analyses: {{a: {{kind: proportions, dataset: ADLB, {settings}}}}}", LB=lb)
-    assert values(built.results.frame, "n") == {"A": 2, "B": 2}  # 3 and 6 have no record at all
+    assert values(built.results.frame, "n") == {"A": 1, "B": 1}
+    assert warnings(built.results.findings) == [("analysis-unknown-condition", ("3", "6", "7"))]
 
 
 def test_a_condition_on_the_period_counts_those_treated_in_it(study):
@@ -262,3 +263,17 @@ def test_mistakes_are_found_without_computing(study):
         ("warning", "BAES"),
         ("warning", "A"),
     ]
+
+
+@pytest.mark.parametrize(
+    ("settings", "idle"),
+    [
+        ("anova, alpha: 0.1", ["`alpha`"]),
+        ("anova, alpha: 0.1, better: lower", []),
+        ("bioequivalence, design: parallel, sequence: ARM, variances: equal", ["`sequence`"]),
+    ],
+)
+def test_a_setting_without_effect_is_reported(study, settings, idle):
+    results = study(f"analyses: {{a: {{kind: {settings}, dataset: ADLB}}}}").results
+    found = [f.message.split()[2] for f in results.findings if f.code == "analysis-no-effect"]
+    assert found == idle

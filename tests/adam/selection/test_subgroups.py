@@ -1,0 +1,206 @@
+"""Subgroups by baseline, and eyes with their own products and populations. Counted by hand."""
+
+import pytest
+
+import adam.displays
+
+PARALLEL = "treatments: [A, B]\nfindings: {ADLB: {}}\noccurrences: {ADAE: {}}\n"
+CROSSOVER = """
+treatments: [A, B]
+periods:
+  - {where: VISITNUM < 20, planned: 'part(ARM, "-", 1)'}
+  - {where: VISITNUM >= 20, planned: 'part(ARM, "-", 2)'}
+findings: {ADLB: {baseline: {by: %s}}}
+occurrences: {ADAE: {}}
+"""
+DATES = {10: "2020-03-19", 11: "2020-03-30", 20: "2020-04-20", 21: "2020-04-30"}
+
+
+def laboratory(**tests):
+    """Each test's values are by subject, for the visits of DATES in order."""
+    lines = ["USUBJID|LBTESTCD|VISITNUM|VISIT|LBDTC|LBSTRESN"]
+    for code, subjects in tests.items():
+        for subject, results in subjects.items():
+            lines += [
+                f"{subject}|{code}|{visit}|V{visit}|{date}|{result}"
+                for (visit, date), result in zip(DATES.items(), results, strict=False)
+                if result is not None
+            ]
+    return "\n".join(lines)
+
+
+def subjects(*arms):
+    doses = [
+        f"{subject}|{product}|{period}0|2020-0{period + 2}-20"
+        for subject, arm in enumerate(arms, 1)
+        for period, product in enumerate(arm.split("-"), 1)
+    ]
+    return {
+        "DM": "\n".join(["USUBJID|ARM", *(f"{s}|{arm}" for s, arm in enumerate(arms, 1))]),
+        "EX": "\n".join(["USUBJID|EXTRT|VISITNUM|EXSTDTC", *doses]),
+        "AE": "USUBJID|AETERM|AESTDTC\n1|x|2020-03-22",
+    }
+
+
+def values(frame, statistic, *keys):
+    rows = frame[frame.statistic == statistic]
+    return rows.set_index(list(keys or ["group"])).value.to_dict()
+
+
+def warnings(results):
+    return [(f.code, f.records) for f in results.findings if f.severity == "warning"]
+
+
+# 3 and 4 left after the baseline; 1, 4, 5 and 6 have a high one.
+PH = {1: (6, 4), 2: (4, 4), 3: (4,), 4: (7,), 5: (6, 6), 6: (7, 3), 7: (3, 3)}
+SEVEN = subjects(*"AAAABBB")
+
+
+@pytest.mark.parametrize("baseline", ["BASE", "PH.BASE", "ADLB.PH.BASE", 'PH["V10"]'])
+def test_a_baseline_narrows_n_however_it_is_written(make, baseline):
+    chosen = f"dataset: ADLB, parameters: [PH], where: '{baseline} > 5 and AVAL < 5'"
+    declared = f"""
+analyses: {{a: {{kind: incidence, {chosen}}}}}
+displays: {{T: {{title: T, kind: incidence, terms: [PARAM], total: All, {chosen}}}}}"""
+    study = make(PARALLEL + declared, LB=laboratory(PH=PH), **SEVEN)
+    for frame in (study.results.frame, adam.displays.build(study).results):
+        assert values(frame, "n") == {"A": 2, "B": 2, "Overall": 4}
+        assert values(frame, "count") == {"A": 1, "B": 1, "Overall": 2}
+    assert warnings(study.results) == []
+
+
+@pytest.mark.parametrize("where", ["BASE > 5", 'PH["LEFT"] > 5 and ABLFL == "Y"'])
+def test_what_defines_the_event_does_not_narrow_n(make, where):
+    lb = laboratory(PH=PH).replace("\n", "|LEFT\n").replace("|LEFT", "|LBLAT", 1) + "|LEFT"
+    declared = f"analyses: {{a: {{kind: incidence, dataset: ADLB, where: '{where}'}}}}"
+    frame = make(PARALLEL + declared, LB=lb, **SEVEN).results.frame
+    assert values(frame, "proportion") == {"A": 2 / 4, "B": 2 / 3, "Overall": 4 / 7}
+
+
+@pytest.mark.parametrize(
+    ("where", "sizes", "unknown"),
+    [
+        ("BASE == 1", {("X", "A"): 2, ("X", "B"): 1, ("Y", "A"): 1, ("Y", "B"): 1}, ["4", "6"]),
+        (
+            "missing(BASE) or BASE == 1",
+            {("X", "A"): 3, ("X", "B"): 1, ("Y", "A"): 2, ("Y", "B"): 2},
+            [],
+        ),
+    ],
+)
+def test_a_dropout_fails_only_in_the_subgroup_of_their_baseline(make, where, sizes, unknown):
+    x = {1: (1, 1), 2: (0,), 3: (1,), 5: (1, 0), 6: (0, 1)}
+    y = {1: (0, 1), 2: (1,), 3: (0,), 5: (1, 1)}
+    settings = f"timepoints: [V11], where: '{where}', missing: failure"
+    declared = f"analyses: {{a: {{kind: proportions, dataset: ADLB, {settings}}}}}"
+    results = make(PARALLEL + declared, LB=laboratory(X=x, Y=y), **subjects(*"AAAABB")).results
+    assert values(results.frame, "n", "parameter", "group") == sizes
+    assert [name for _, named in warnings(results) for name in named] == unknown
+
+
+@pytest.mark.parametrize(
+    ("by", "settings", "sizes"),
+    [
+        ("[]", "dataset: ADAE, where: ADLB.PH.BASE > 5", [2, 2, 2]),
+        ("[]", "dataset: ADLB, where: PH.BASE > 5 and AVAL < 5", [2, 2, 2]),
+        ("[APERIOD]", "dataset: ADLB, where: ADLB.PH.BASE > 5 and AVAL < 5", [3, 1, 3]),
+        ("[APERIOD]", "dataset: ADLB, where: PH.BASE > 5 and AVAL < 5", [3, 1, 3]),
+        ("[APERIOD]", "dataset: ADLB, where: BASE > 5 and AVAL < 5", [3, 1, 3]),
+    ],
+)
+def test_a_baseline_narrows_n_in_a_crossover(make, by, settings, sizes):
+    lb = laboratory(PH={1: (6, 4, 4, 4), 2: (6, 6, 7, 4), 3: (4, 4, 6, 6), 4: (4, 4, 4, 4)})
+    declared = f"analyses: {{a: {{kind: incidence, by: TRTA, {settings}}}}}"
+    tables = subjects("A-B", "A-B", "B-A", "B-A")
+    results = make(CROSSOVER % by + declared, LB=lb, **tables).results
+    assert list(values(results.frame, "n").values()) == sizes
+    assert warnings(results) == []
+
+
+@pytest.mark.parametrize("name", ["DM.INVNAM", "INVNAM"])
+def test_a_variable_of_dm_alone_narrows_n(make, name):
+    tables = subjects(*"AAB") | {"DM": "USUBJID|ARM|INVNAM\n1|A|x\n2|A|y\n3|B|x"}
+    declared = f'analyses: {{a: {{kind: incidence, dataset: ADAE, where: {name} == "x"}}}}'
+    frame = make(PARALLEL + declared, LB=laboratory(PH={1: (1,)}), **tables).results.frame
+    assert values(frame, "n") == {"A": 1, "B": 1, "Overall": 2}
+
+
+EYES = """
+treatments: [A, B]
+adsl: {variables: {SAFFL: {flag: AGE > 0}}}
+findings:
+  ADOE:
+    variables:
+      SAFFL: {value: OK}
+      %s
+"""
+
+
+def eyes(*records):
+    """Each eye is (subject, side, product, in the population, baseline, result)."""
+    lines = ["USUBJID|OETESTCD|OELAT|GIVEN|OK|VISITNUM|VISIT|OEDTC|OESTRESN"]
+    for subject, side, product, flag, *results in records:
+        lines += [
+            f"{subject}|R|{side}|{product}|{flag}|{visit}|V{visit}|{date}|{result}"
+            for (visit, date), result in zip(DATES.items(), results, strict=False)
+        ]
+    return "\n".join(lines)
+
+
+def test_a_record_outside_the_population_is_named_and_no_failure(make):
+    oe = eyes(
+        (1, "LEFT", "A", "Y", 0, 1),
+        (2, "LEFT", "A", "N", 0, 1),
+        (3, "RIGHT", "A", "Y", 0),
+        (4, "RIGHT", "B", "Y", 0, 1),
+        (5, "LEFT", "B", "N", 0),
+    )
+    declared = """
+analyses:
+  a: {kind: proportions, dataset: ADOE, population: SAFFL, timepoints: [V11], missing: failure}
+displays:
+  T:
+    {title: T, kind: counts, population: SAFFL, rows: [{label: R, dataset: ADOE, where: AVAL == 1}]}
+"""
+    study = make(EYES % "" + declared, OE=oe, **subjects(*"AAABB"))
+    assert values(study.results.frame, "proportion") == {"A": 1 / 2, "B": 1 / 1}
+    (finding,) = study.results.findings
+    assert "SAFFL" in finding.message.partition(":")[2].partition(":")[0]
+    assert [name[0] for name in finding.records] == ["2", "5"]
+    attendance = study.results.get("a").attendance
+    assert (attendance.analysed, attendance.left_out) == (3, 2)
+    assert values(adam.displays.build(study).results, "count") == {"A": 1, "B": 1}
+
+
+PAIRS = (
+    (1, "LEFT", "A", "Y", 2, 1),
+    (1, "RIGHT", "B", "Y", 1, 1),
+    (2, "LEFT", "B", "N", 2, 1),
+    (2, "RIGHT", "A", "Y", 2, 0),
+    (3, "LEFT", "A", "Y", 1, 1),
+    (3, "RIGHT", "B", "Y", 2, 0),
+)
+
+
+@pytest.mark.parametrize(
+    ("settings", "sizes"),
+    [
+        ("where: AVAL == 0", [3, 3, 3]),
+        ("where: AVAL == 0, population: SAFFL", [3, 2, 3]),
+        ("where: BASE == 2 and AVAL == 0", [2, 2, 3]),
+        ("where: R.BASE == 2 and AVAL == 0", [2, 2, 3]),
+        ('where: OELAT == "LEFT" and AVAL == 1', [2, 1, 3]),
+    ],
+)
+def test_an_eye_counts_in_the_n_of_its_product_only_if_it_is_selected(make, settings, sizes):
+    declared = f"analyses: {{a: {{kind: incidence, dataset: ADOE, {settings}}}}}"
+    study = make(EYES % "TRTP: {value: GIVEN}" + declared, OE=eyes(*PAIRS), **subjects(*"AAA"))
+    assert list(values(study.results.frame, "n").values()) == sizes
+
+
+def test_an_eye_is_not_missing_under_the_other_eyes_product(make):
+    oe = eyes(*PAIRS, (4, "LEFT", "A", "Y", 1, 1), (4, "RIGHT", "A", "Y", 1))
+    declared = "analyses: {a: {kind: summary, dataset: ADOE, timepoints: [V10, V11]}}"
+    study = make(EYES % "TRTP: {value: GIVEN}" + declared, OE=oe, **subjects(*"AAAA"))
+    lacking = values(study.results.frame, "nmiss", "timepoint", "group")
+    assert {key: n for key, n in lacking.items() if n} == {("V11, RIGHT", "A"): 1}
