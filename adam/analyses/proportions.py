@@ -10,7 +10,7 @@ from adam.analyses.measures import share
 from adam.analyses.preparation import RESPONSES, Prepared
 from adam.selection.occasions import Occasion
 from adam.selection.rows import NO_GROUP, GroupedRows, Integers, Mask
-from adam.selection.selection import DataSelection, LeftOut, Sample
+from adam.selection.selection import Cause, DataSelection, LeftOut, Sample
 from adam.spec.analyses import Proportions
 from adam.stats import NotEstimable
 from adam.stats.fisher import fisher_exact
@@ -57,14 +57,20 @@ def _absent_failures(selection: DataSelection, sample: Sample, spec: Proportions
     absent = sample.absent(sample.rows) if spec.missing == "failure" else None
     if absent is None:
         return GroupedRows.joined([])
-    absent = absent[absent.group != NO_GROUP]
+    members = absent[absent.group != NO_GROUP]
+
+    def without(lost: Mask, reason: str, cause: Cause) -> GroupedRows:
+        occasions = [str(sample.occasion)] * int(lost.sum())
+        selection.left_out.append(LeftOut(reason, cause, members[lost], occasions))
+        return members[~lost]
+
+    # A subject whose study eye is the right one has not failed in the left.
+    elsewhere = selection.in_other_series_only(sample.occasion, members)
+    members = without(elsewhere, "of a series that they have at no visit", "unfit")
     if spec.strata:
-        placed = _strata_of_members(selection, spec.strata, absent) != ""
-        lost = absent[~placed]
-        occasions = [str(sample.occasion)] * len(lost)
-        selection.left_out.append(LeftOut(f"for lack of {spec.strata}", "unfit", lost, occasions))
-        return absent[placed]
-    return absent
+        unplaced = _strata_of_members(selection, spec.strata, members) == ""
+        members = without(unplaced, f"for lack of {spec.strata}", "unfit")
+    return members
 
 
 def _strata_of_members(selection: DataSelection, strata: str, members: GroupedRows) -> np.ndarray:

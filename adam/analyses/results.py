@@ -60,6 +60,8 @@ class AnalysisResult:
     limits: tuple[float, float] | None = None  # the margins of equivalence
     ran: bool = True  # False: an analysis that it `requires` did not pass; `gaps` says which
     occasions: tuple[Occasion, ...] = ()  # those that it has, or would have, results for
+    # Equal at an occasion for two analyses that select the same records of a dataset.
+    fingerprints: dict[Occasion, int] = field(default_factory=dict)
     numbers: Numbers = field(default_factory=dict)
     verdicts: tuple[Verdict, ...] = ()
     gaps: tuple[Gap, ...] = ()

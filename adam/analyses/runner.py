@@ -126,6 +126,7 @@ def _describe(prepared: Prepared, spec: Analysis, ledger: Ledger) -> AnalysisRes
         contrasts=tuple(prepared.contrasts),
         is_logged=isinstance(spec, Bioequivalence | LinearModel) and spec.scale == "log",
         occasions=tuple(dict.fromkeys([*(s.occasion for s in prepared.samples), *ledger.numbers])),
+        fingerprints=selection.fingerprints(),
     )
     if isinstance(spec, GroupComparison):
         result = replace(result, level=spec.confidence, limits=spec.limits)

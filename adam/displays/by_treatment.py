@@ -68,7 +68,7 @@ def _together(blocks: Sequence["_ResultBlock"]) -> Iterator[tuple[str, _Entry]]:
         counts = [entry for entry in summary if entry.label == "n"]
         continued = [summary, *(own[1:] if own[0] in counts else own for own in others)]
     labels = Counter(label for own in continued for label in {entry.label for entry in own})
-    values = {(b.one.analysis.variable, b.one.analysis.population) for b in blocks}
+    values = {block.source for block in blocks}
     is_one_block = len(values) == 1 and max(labels.values(), default=1) == 1
     for block, own in zip(blocks, continued if is_one_block else entries, strict=True):
         label, caption = block.one.label(block.occasion), block.one.caption
@@ -100,6 +100,13 @@ class _ResultBlock:
     occasion: Occasion
     spec: AnalysisTable
     decimals: int
+
+    @property
+    def source(self) -> tuple[object, ...]:
+        """What is equal for two analyses of the same values."""
+        analysis = self.one.analysis
+        records = analysis.fingerprints.get(self.occasion)
+        return analysis.dataset, analysis.variable, analysis.population, analysis.by, records
 
     def summary(self) -> Iterator[_Entry]:
         precision = Places(self.decimals, self.decimals)

@@ -15,6 +15,12 @@ from adam.spec.syntax import parse
 from sdtm_in.messages import InputError
 
 _BASELINE = re.compile(r"BASEC?|BNRIND|BTOXGR|BASECAT\d+|BASECA\dN")
+_OF_PARAMETER = re.compile(r"PARAM(CD|N)?|PARCAT\d+N?|[A-Z]{2}(TEST|TESTCD|S?CAT)")
+
+
+def names_parameter(node: ast.expr) -> bool:
+    """Whether it is a variable by which parameters are chosen."""
+    return bool(_OF_PARAMETER.fullmatch(ast.unparse(node)))
 
 
 def is_own_baseline(reader: DatasetReader, node: ast.expr) -> bool:

@@ -6,7 +6,13 @@ from collections.abc import Collection
 import numpy as np
 import pandas as pd
 
-from adam.selection.baselines import BaselineSubgroup, is_fixed, is_own_baseline, table_of
+from adam.selection.baselines import (
+    BaselineSubgroup,
+    is_fixed,
+    is_own_baseline,
+    names_parameter,
+    table_of,
+)
 from adam.selection.conditions import implied, names_in, references, substituted
 from adam.selection.periods import by_period, follows_adsl, period_count
 from adam.selection.reporter import Place
@@ -141,16 +147,25 @@ class Eligibility:
         reader, chosen = self._reader, self._chosen
         subgroup = BaselineSubgroup(reader, demand, at, self._outcomes)
         self.other_baselines |= ~subgroup.records
-        codes = reader.levels("PARAMCD")
-        selected = [codes.name(code) for code in codes.shown(np.flatnonzero(chosen.records))]
         in_any, undecided = np.zeros_like(self.periods), np.zeros_like(self.subjects)
-        for code in chosen.request.parameters or selected or reader.choices("PARAMCD"):
+        for code in chosen.request.parameters or self._parameters():
             among = self.periods & self.by_parameter.get(code, True)
             self.by_parameter[code], unknown = subgroup.of_parameter(code, among)
             in_any |= self.by_parameter[code]
             undecided |= unknown.any(axis=0)
         self._keep(in_any)
         self._warn_of_unknown(demand, undecided, chosen.before_where & subgroup.unknown, at)
+
+    def _parameters(self) -> list[str]:
+        """Return the parameters that are asked for, whether or not anybody had an event in them."""
+        reader, request, records = self._reader, self._chosen.request, self._chosen.records
+        if not (request.by_occasion and records.any()):
+            records = np.ones(len(reader), bool)
+            for text, at in request.where:
+                if part := implied(text, names_parameter):
+                    records &= reader.outcome(part, at).to_numpy(bool, na_value=False)
+        codes = reader.levels("PARAMCD")
+        return [codes.name(code) for code in codes.shown(np.flatnonzero(records))]
 
     def _warn_of_unknown(self, demand: str, subjects: Mask, reported: Mask, at: Place) -> None:
         """Name these subjects, but for those who were `reported` with their records."""

@@ -1,5 +1,6 @@
 """The one selection from which every statistic is computed."""
 
+import zlib
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -133,6 +134,27 @@ class DataSelection:
         for place, occasion in self.occasions.among(self.rows):
             rows = parts.get(place, nothing)
             yield Sample(occasion, rows, self._expected(occasion, rows))
+
+    def fingerprints(self) -> dict[Occasion, int]:
+        """Return for each occasion a checksum of the records that were asked for."""
+        rows = self.place(self.reader, self.chosen.records)
+        return {
+            self.occasions.all[place]: zlib.crc32(np.unique(part.record).tobytes())
+            for place, part in rows.split(self.occasion_of(rows))
+        }
+
+    def in_other_series_only(self, occasion: Occasion, members: GroupedRows) -> Mask:
+        """Return the members who have the parameter, but at no visit in this series."""
+        if not self.occasions.series:
+            return np.zeros(len(members), bool)
+
+        def have(occasions: Sequence[bool]) -> Mask:
+            records = np.array(occasions)[self.occasions.of_record]
+            return np.isin(members.subject, self.reader.subject[records])
+
+        every, code = self.occasions.all, occasion.parameter
+        of_series = [(each.parameter, each.series) == (code, occasion.series) for each in every]
+        return have([each.parameter == code for each in every]) & ~have(of_series)
 
     def categories(self, shown: Shown, at: Place, parameter: str = "") -> Levels:
         """Return a value as categories, in the order of one parameter or that which all share."""

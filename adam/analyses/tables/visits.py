@@ -179,6 +179,12 @@ def count_shifts(table: Tabulation, spec: ShiftTable) -> Shifts:
     blocks = []
     for sample in table.samples():
         totals = table.count(sample.rows, spec.count)
+        in_total = sample.rows[sample.rows.group == table.compared]
+        if spec.count == "subjects" and repeated(in_total.subject).any():
+            table.reporter.footnote(
+                f"Under {table.columns[-1].heading}, a subject with several records counts once "
+                "in each cell that they have, so the cells can add up to more than their total."
+            )
         lines = []
         for level, in_line in _with_margin(sample.rows, down, levels_down):
             cells = []

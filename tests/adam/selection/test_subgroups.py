@@ -204,3 +204,46 @@ def test_an_eye_is_not_missing_under_the_other_eyes_product(make):
     study = make(EYES % "TRTP: {value: GIVEN}" + declared, OE=oe, **subjects(*"AAAA"))
     lacking = values(study.results.frame, "nmiss", "timepoint", "group")
     assert {key: n for key, n in lacking.items() if n} == {("V11, RIGHT", "A"): 1}
+
+
+def test_nobody_fails_in_an_eye_that_was_never_measured(make):
+    sides = [(1, "LEFT"), (1, "RIGHT"), (2, "LEFT"), (3, "RIGHT"), (4, "LEFT"), (5, "RIGHT")]
+    oe = eyes(*((subject, side, "A", "Y", 0, 1) for subject, side in sides), (6, "LEFT", "", "", 0))
+    settings = "kind: proportions, dataset: ADOE, timepoints: [V11], missing: failure"
+    study = make(EYES % "" + f"analyses: {{a: {{{settings}}}}}", OE=oe, **subjects(*"AAABBB"))
+    assert list(values(study.results.frame, "proportion", "timepoint", "group").values()) == [
+        *(2 / 2, 1 / 2),  # left: 6 dropped out
+        *(2 / 2, 1 / 1),
+    ]
+    ((_, named),) = warnings(study.results)
+    assert [name[0] for name in named] == list("23456")
+
+
+@pytest.mark.parametrize(("excluded", "blocks"), [(1, 1), (2, 2)])
+def test_a_model_continues_only_the_summary_of_its_own_records(make, excluded, blocks):
+    declared = f"""
+analyses:
+  s: {{kind: summary, dataset: ADLB, timepoints: [V11], where: BASE != 1}}
+  m: {{kind: anova, dataset: ADLB, timepoints: [V11], where: BASE != {excluded}}}
+displays: {{T: {{title: T, kind: analysis, analyses: [s, m]}}}}"""
+    lb = laboratory(PH={subject: (subject, subject**2) for subject in range(1, 7)})
+    study = make(PARALLEL + declared, LB=lb, **subjects(*"AAABBB"))
+    (grid,) = adam.displays.build(study).exhibits[0].parts
+    assert len({line.cells[0] for line in grid.lines}) == blocks
+
+
+@pytest.mark.parametrize(("total", "is_said"), [("total: All", True), ("", False)])
+def test_a_shift_says_when_its_total_has_a_subject_twice(make, total, is_said):
+    settings = f"kind: shift, dataset: ADOE, rows: BASE, columns: AVAL, {total}"
+    declared = f"displays: {{T: {{title: T, {settings}}}}}"
+    study = make(EYES % "TRTP: {value: GIVEN}" + declared, OE=eyes(*PAIRS), **subjects(*"AAA"))
+    (exhibit,) = adam.displays.build(study).exhibits
+    assert any("add up to more" in note for note in exhibit.footnotes) == is_said
+
+
+@pytest.mark.parametrize(("also", "size"), [("", 5), (' and LBTESTCD == "PH"', 4)])
+def test_n_does_not_depend_on_which_parameter_had_an_event(make, also, size):
+    lb = laboratory(PH=PH, Q={s: (9 if s == 2 else 5, 9) for s in PH})
+    where = f"BASE > 5 and AVAL < 5{also}"
+    declared = f"analyses: {{a: {{kind: incidence, dataset: ADLB, where: '{where}'}}}}"
+    assert values(make(PARALLEL + declared, LB=lb, **SEVEN).results.frame, "n")["Overall"] == size
