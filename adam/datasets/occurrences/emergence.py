@@ -87,6 +87,10 @@ def _analysis_start(start: AnalysisDate, since: Trace, is_stated: bool) -> tuple
         onset = trace_of(table.own("ASTDTM"))
         # Against the default, a time that was merely imputed to midnight decides nothing.
         span = onset.values.moments if is_stated else start.moments
+    elif by_time and table.start and (start.moments.precision < DAY).any():
+        parts, span = (onset, table.start.trace), start.moments
+        words = "ASTDT (with any recorded time)"
+        onset = Trace(onset.values, words, functools.partial(steps_of, parts), parts)
     return onset, span
 
 

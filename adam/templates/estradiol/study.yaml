@@ -229,8 +229,3 @@ summaries:
       COMPLIAN: {label: Number of Missed Doses, value: NMISSED}
       CM: {label: Concomitant Medication, flag: 'any(ADCM, ACAT1 == "CONCOMITANT")'}
       AE: {label: Adverse Event(s) Reported, flag: any(ADAE)}
-
-accept:
-  - code: value-not-found
-    dataset: PE
-    reason: No ultrasonography or mammogram was recorded, so their listing is empty.

@@ -250,3 +250,10 @@ adsl:
 def test_the_first_doses_time_agrees_with_a_stated_date(make, cells, rule, start):
     study = make(f"{CROSSOVER}adsl: {{variables: {{TRTSDT: '{rule}'}}}}", EX=TWO_DOSES)
     assert cells(study["ADSL"], "TRTSDTM") == [start]
+
+
+def test_analysis_dates_keep_a_recorded_time(make, cells):
+    ex = "USUBJID|EXTRT|EXSTDTC\n1|A|2020-03-20T11:00"
+    ae = "USUBJID|AETERM|AESTDTC\n1|A|2020-03-20T10:59\n1|B|2020-03-20\n1|C|2020-03-20T11:00"
+    frame = make("occurrences: {ADAE: {emergent: {dates: imputed}}}", EX=ex, AE=ae)["ADAE"]
+    assert dict(cells(frame, "AETERM", "TRTEMFL")) == {"A": "", "B": "Y", "C": "Y"}
