@@ -55,6 +55,7 @@ def read_sdtm(folder: str | Path, options: ReadOptions = _DEFAULTS, defer: bool 
     sources, tables, sent = _join_and_check_keys(contents)
     no_dm = _check_against_dm(sources, contents, folder)
     pieces = splits.pieces_by_whole(sources)
+    splits.leave_copies_out(pieces, sources)
     clashes = splits.keep_clashing_apart(pieces, sources)
     wholes = {name: splits.join_pieces(name, each, sources) for name, each in pieces.items()}
     merged = _merge_qualifiers(sources | wholes)

@@ -10,7 +10,7 @@ from sdtm_in.columns import as_text, is_text
 from sdtm_in.domains.parts import identify, is_sdtm
 from sdtm_in.domains.splits import repeats
 from sdtm_in.formats import is_data_file, is_version_5, name_after_file, read_file, stem
-from sdtm_in.messages import Finding, InputError
+from sdtm_in.messages import Finding, InputError, Severity
 from sdtm_in.source import SourceDataset, refusal
 from sdtm_in.table import ReadOptions
 from sdtm_in.values.conform import conform
@@ -65,13 +65,12 @@ def read_folder(folder: Path, options: ReadOptions) -> Contents:
     wholes = [stem(path) for path in files if standard.dataset_label(stem(path))]
     pieces = {}
     for path in (path for split in splits for path in entries(split)):
-        whole = next((name for name in wholes if stem(path).startswith(name)), None)
-        if whole and is_version_5(path):
-            pieces[path] = whole
-        elif is_data_file(path) and not whole:
-            files.append(path)
-        else:
+        if not is_data_file(path):
             unused.append(path)
+        elif whole := _whole_of(stem(path), wholes):
+            pieces[path] = whole
+        else:
+            files.append(path)
     for path in files:
         for source in _read(path, options):
             _add(contents, source, options)
@@ -79,6 +78,12 @@ def read_folder(folder: Path, options: ReadOptions) -> Contents:
         _add_piece(contents, path, whole, options)
     contents.left_out += [_not_read(path, folder) for path in unused]
     return contents
+
+
+def _whole_of(piece: str, wholes: list[str]) -> str:
+    """Return the longest name with which a piece's begins. SUPPLB1 is no piece of SU."""
+    alike = (name for name in wholes if name.startswith("SUPP") == piece.startswith("SUPP"))
+    return max(filter(piece.startswith, alike), key=len, default="")
 
 
 def _read(path: Path, options: ReadOptions) -> list[SourceDataset]:
@@ -113,23 +118,35 @@ def _add(contents: Contents, source: SourceDataset, options: ReadOptions) -> Non
 
 
 def _add_piece(contents: Contents, path: Path, whole: str, options: ReadOptions) -> None:
-    """Note a file in `split` for submitting, and warn unless it only repeats its whole."""
-    place = f"{path.parent.name}/{path.name}"
-    source = _read(path, options)[0]
-    if not source.submittable:
-        problem = source.errors[0].message if source.errors else "It is no sound version 5 file."
+    """Hold a file in `split` against its whole. Only a version 5 file is submitted as well."""
+
+    def report(severity: Severity, message: str, remedy: str) -> None:
+        place = f"{path.parent.name}/{path.name}"
+        contents.left_out.append(Finding("input-not-read", severity, message, remedy, place))
+
+    sources = _read(path, options)
+    errors = [error for source in sources for error in source.errors]
+    submitted = sources[0].submittable
+    if not submitted and (errors or is_version_5(path)):
+        problem = errors[0].message if errors else "It is no sound version 5 file."
         message = f"This piece of {whole} was left out. {problem}"
-        remedy = "Export it again, or remove it."
-        contents.left_out.append(Finding("input-not-read", "warning", message, remedy, place))
+        report("warning", message, "Export it again, or remove it.")
         return
-    contents.pieces[path] = whole
-    for part in identify(source):
-        conform(part, options)
-        if not any(repeats(part, each) for each in contents.datasets.get(part.name, ())):
-            message = f"This piece has records that {whole} lacks. It is submitted, but not read."
-            remedy = f"Make {whole} hold every record of its pieces, or send only the pieces."
-            contents.left_out.append(Finding("input-not-read", "warning", message, remedy, place))
-            return
+    if submitted:
+        contents.pieces[path] = whole
+    parts = (part for source in sources if source.columns for part in identify(source))
+    if not all(_is_held(contents, part, whole, options) for part in parts):
+        fate = "It is submitted, but not read." if submitted else "It was left out."
+        remedy = f"Make {whole} hold every record of its pieces, or send only the pieces."
+        report("warning", f"This piece has records that {whole} lacks. {fate}", remedy)
+    elif not submitted:
+        report("note", f"This piece was left out: {whole} has all its records.", "")
+
+
+def _is_held(contents: Contents, part: SourceDataset, whole: str, options: ReadOptions) -> bool:
+    conform(part, options)
+    read = (each for name in {part.name, whole} for each in contents.datasets.get(name, ()))
+    return any(repeats(part, each) for each in read)
 
 
 def as_sent(part: SourceDataset) -> SourceDataset:

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pyarrow as pa
 
-from sdtm_in.columns import group_numbers
+from sdtm_in.columns import group_numbers, is_missing
 from sdtm_in.domains.checks import check_keys
 from sdtm_in.domains.parts import join, sort_records
 from sdtm_in.formats import stem
@@ -23,10 +23,14 @@ def set_copies_aside(parts: list[SourceDataset]) -> list[SourceDataset]:
         return []
     copies = [piece for piece in pieces if len(piece) and repeats(piece, whole)]
     for copy in copies:
-        message = f"{copy.places[0]} only repeats records of this file, which are used once."
-        whole.report("input-split-copy", "note", message)
+        _note_copy(copy, whole)
     parts[:] = [part for part in parts if all(part is not copy for copy in copies)]
     return copies
+
+
+def _note_copy(copy: SourceDataset, whole: SourceDataset) -> None:
+    message = f"{copy.places[0]} only repeats records of this file, which are used once."
+    whole.report("input-split-copy", "note", message)
 
 
 def _is_named_as_piece(name: str, domain: str) -> bool:
@@ -34,10 +38,18 @@ def _is_named_as_piece(name: str, domain: str) -> bool:
 
 
 def repeats(piece: SourceDataset, whole: SourceDataset) -> bool:
-    """Tell whether the whole has every record of the piece."""
-    pairs = [(whole.columns.get(name), column) for name, column in piece.columns.items()]
-    if any(own is None or own.type != column.type for own, column in pairs):
-        return False
+    """Tell whether the whole has every record of the piece, whatever the piece's domain code."""
+    pairs = []
+    for name, column in piece.columns.items():
+        own = whole.columns.get(name)
+        if name in ("DOMAIN", "RDOMAIN"):
+            continue
+        if own is not None and own.type == column.type:
+            pairs.append((own, column))
+        elif not is_missing(column).all():  # an empty column can have any type
+            return False
+    if not pairs:
+        return not len(piece)
     records = group_numbers(map(pa.concat_arrays, pairs))
     return bool(np.isin(records[len(whole) :], records[: len(whole)]).all())
 
@@ -53,6 +65,17 @@ def pieces_by_whole(sources: dict[str, SourceDataset]) -> dict[str, list[str]]:
             if f"SUPP{name}" in sources:
                 pieces[f"SUPP{domain}"].append(f"SUPP{name}")
     return pieces
+
+
+def leave_copies_out(pieces: dict[str, list[str]], sources: dict[str, SourceDataset]) -> None:
+    """Take from `pieces` those that only repeat records of a domain of full name."""
+    for name in [name for name in pieces if name in sources]:
+        for piece in list(pieces[name]):
+            if len(sources[piece]) and repeats(sources[piece], sources[name]):
+                _note_copy(sources[piece], sources[name])
+                pieces[name].remove(piece)
+        if not pieces[name]:
+            del pieces[name]
 
 
 def keep_clashing_apart(

@@ -1,5 +1,6 @@
 """Excel workbooks, a dataset for each sheet. A cell's value counts, not the way it is shown."""
 
+import re
 from collections.abc import Sequence
 from datetime import date, datetime, timedelta
 from pathlib import Path
@@ -16,8 +17,11 @@ from sdtm_in.messages import InputError
 from sdtm_in.source import SourceDataset, refusal
 from sdtm_in.table import ReadOptions
 
+_SNIFFED_BYTES = 1000
+
 
 def read(raw: bytes, path: Path, options: ReadOptions) -> list[SourceDataset]:
+    _refuse_text(raw, path)
     if raw.startswith(b"PK"):  # whatever the ending says
         from sdtm_in.formats.xlsx import read_sheets
     else:
@@ -30,6 +34,17 @@ def read(raw: bytes, path: Path, options: ReadOptions) -> list[SourceDataset]:
         remedy = "Remove it, or give it a row of variable names if the dataset has no records."
         raise refusal("input-empty", path.name, "The workbook is empty.", remedy)
     return sources
+
+
+def _refuse_text(raw: bytes, path: Path) -> None:
+    """SAS's ODS and many databases give this ending to text that Excel can open."""
+    start = raw[:_SNIFFED_BYTES].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \r\n")
+    is_markup = start.startswith((b"<", b"MIME-Version"))
+    if is_markup or b"STUDYID" in re.split(rb"[\x01-\x08\n-\x1f]", start)[0].upper():
+        kind = "a web page or XML" if is_markup else "delimited text"
+        message = f"The file is named as a workbook, but it is {kind}."
+        remedy = "Export the data as .xlsx, or as text with the ending .csv."
+        raise refusal("input-format", path.name, message, remedy)
 
 
 def _read_sheet(sheet: Worksheet, path: Path) -> SourceDataset | None:

@@ -1,7 +1,9 @@
 """Excel 97 workbooks, through xlrd, which tells error cells and number formats."""
 
 import io
+import re
 import struct
+from datetime import timedelta
 from typing import Any
 
 import xlrd
@@ -13,6 +15,7 @@ from sdtm_in.source import damaged
 # xlrd passes on whatever a damaged file makes it stumble over.
 _DAMAGE = (xlrd.XLRDError, CompDocError, struct.error, AssertionError, LookupError, ValueError)
 _WITHOUT_CONTENT = (xlrd.XL_CELL_EMPTY, xlrd.XL_CELL_BLANK)
+_ELAPSED = re.compile(r"\[(?:h+|m+|s+)]", re.IGNORECASE)  # as in [h]:mm, which counts past 24 hours
 
 
 def read_sheets(raw: bytes, file: str) -> list[Worksheet]:
@@ -53,8 +56,14 @@ def _value(cell: Any, book: Any, timed_formats: set[int]) -> Any:
         return bool(cell.value)
     if cell.ctype != xlrd.XL_CELL_DATE:
         return cell.value
-    moment = xlrd.xldate_as_datetime(cell.value, book.datemode)
+    key = book.xf_list[cell.xf_index].format_key
+    try:
+        if _ELAPSED.search(book.format_map[key].format_str or ""):
+            return timedelta(milliseconds=round(cell.value * 86_400_000))
+        moment = xlrd.xldate_as_datetime(cell.value, book.datemode)
+    except OverflowError:  # 20160404, typed into a column of dates
+        return cell.value
     if cell.value < 1:
         return moment.time()
-    timed = cell.value % 1 or book.xf_list[cell.xf_index].format_key in timed_formats
+    timed = cell.value % 1 or key in timed_formats
     return moment if timed else moment.date()

@@ -21,10 +21,10 @@ from sdtm_in.columns import (
 from sdtm_in.iso8601 import parse_duration
 from sdtm_in.source import SourceDataset
 from sdtm_in.table import ColumnInfo, ReadOptions
-from sdtm_in.values import dates, numbers
+from sdtm_in.values import dates, numbers, results
 from sdtm_in.values.labels import MAX_LABEL_BYTES, shortened
 from sdtm_in.values.missing import clear_markers, clear_markers_in
-from sdtm_in.values.notation import RESULTS, FileNotation
+from sdtm_in.values.notation import FileNotation
 
 _CODES = ("ID", "CD", "FL")
 
@@ -58,17 +58,8 @@ def _infer_types(source: SourceDataset, options: ReadOptions) -> None:
         message = f"Not standard, and read as numeric since every value is: {', '.join(inferred)}."
         source.report("input-type-inferred", "note", message)
     if any(notation.mark == "," for notation in (file.usual(), *notations.values())):
-        _give_results_points(source)
+        results.give_decimal_points(source)
         source.report("input-decimal-comma", "note", "Numbers were read with a decimal comma.")
-
-
-def _give_results_points(source: SourceDataset) -> None:
-    for name, column in source.columns.items():
-        if name.endswith(RESULTS) and is_text(column):
-            beside = source.columns.get(f"{name[:-1]}N") if name.endswith("STRESC") else None
-            if beside is not None and not is_text(beside):
-                column = numbers.without_grouping(column, beside)
-            source.columns[name] = numbers.with_decimal_points(column)
 
 
 def _read_numbers_in_text(source: SourceDataset, names: list[str]) -> None:

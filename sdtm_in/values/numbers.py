@@ -108,17 +108,3 @@ def convert_to_numbers(source: SourceDataset, name: str, notation: Notation) -> 
             matches(column, EITHER_WAY) & matches(column, f".*[{other}].*"),
         )
     source.columns[name] = pa.array(numbers)
-
-
-def with_decimal_points(column: pa.Array) -> pa.Array:
-    """Rewrite 0,3 and <0,3 as 0.3 and <0.3, leaving all other text alone."""
-    return pc.replace_substring_regex(column, r"^([<>=]* ?[+-]?\d+),(\d+)$", r"\1.\2")
-
-
-def without_grouping(text: pa.Array, numbers: pa.Array) -> pa.Array:
-    """Rewrite 1.250 and 1,250 as 1250 where that is the number beside them."""
-    digits = pc.replace_substring_regex(text, "[.,]", "")
-    grouped = matches(text, EITHER_WAY) & (
-        parse_numbers(digits, Notation())[0] == numbers.to_numpy()
-    )
-    return pc.if_else(grouped, digits, text)

@@ -138,3 +138,29 @@ def test_a_damaged_workbook_is_read_or_refused_cleanly(path):
             assert error.findings[0].file.startswith(path.name)
             refusals += 1
     assert refusals > 10
+
+
+def test_an_old_workbook_keeps_elapsed_hours_and_digits_in_a_date_cell(folder):
+    book = xlwt.Workbook()
+    sheet = book.add_sheet("PC")
+    cells = [("S-1", "General"), (1, "General"), (20160404, "yyyy-mm-dd"), (1.5, "[h]:mm")]
+    for column, (name, (value, form)) in enumerate(zip([*NAMES, "SINCE"], cells, strict=True)):
+        sheet.write(0, column, name)
+        sheet.write(1, column, value, xlwt.easyxf(num_format_str=form))
+    book.save(folder / "pc.xls")
+    record = read_sdtm(folder).domains["PC"].frame.iloc[0]
+    assert (record["PCDTC"], record["SINCE"]) == ("2016-04-04", "1 day, 12:00:00")
+
+
+@pytest.mark.parametrize(
+    ("content", "kind"),
+    [
+        ("<html><table>", "web page"),
+        ('\ufeff<?xml version="1.0"?>', "XML"),
+        ("STUDYID\tUSUBJID\nS\tS-1\n".encode("utf-16"), "delimited text"),
+    ],
+)
+def test_text_that_is_named_as_a_workbook_is_not_called_damaged(refused, content, kind):
+    finding = refused({"pc.xls": content})
+    assert finding.code == "input-format"
+    assert kind in finding.message
