@@ -149,3 +149,11 @@ def _check(exposure: Exposure, intervals: Intervals) -> None:
     }
     for code, (rows, message, remedy) in doubts.items():
         exposure.warn(code, rows, message, remedy, showing=showing)
+    exposure.warn(
+        "dose-part-day",
+        doses.ends_before_due(intervals),
+        "These intervals end on the date of a dose, but hours before it was due, so it does not "
+        "count.",
+        "If it was taken, give `doses.frequency` in days, such as QD.",
+        showing=showing,
+    )

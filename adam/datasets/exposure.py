@@ -78,7 +78,7 @@ class Exposure(DosingTable):
         if not endless.any() or not (endless := endless & self._repeats).any():
             return endless, endless
         frequency = self.frequency.values.map_text(str.upper)
-        apart = np.nan_to_num(frequency.map(doses.hours_apart, float), nan=24)
+        apart = frequency.map(doses.usual_hours_apart, float)
         regimen = groups.group_ids(self._product, frequency.key, endless)
         series, start = groups.group_ids(self.subject, regimen), self.recorded_start.values.moments
         is_turn, shares_date = doses.find_turns(series, start, apart)

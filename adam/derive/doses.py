@@ -23,6 +23,11 @@ _HOURS_APART = {
 }
 _TIMES_A_DAY = {"BID": 2, "TID": 3, "QID": 4, "5 TIMES PER DAY": 5, "6 TIMES PER DAY": 6}
 _EVERY = re.compile(r"Q([1-9][0-9]?)([HD])|EVERY ([1-9][0-9]?) (W)EEKS")
+_CALENDAR = re.compile(
+    r"(?:Q|EVERY )(?P<every>[1-9][0-9]?)? ?(?P<unit>W|M)(?:EEKS?|ONTHS?)?"
+    r"|(?P<times>[1-9]) TIMES? PER (?P<per>W|M)(?:EEK|ONTH)"
+)
+_HOURS_IN = {"W": 7 * 24, "M": 30 * 24}
 _SINGLE = re.compile(r"^(ONCE|STAT|ONE TIME|SINGLE( DOSE)?)$")
 KNOWN_FREQUENCIES = "ONCE, QD, BID, TID, QID, QOD, QnH, QnD, EVERY WEEK and EVERY n WEEKS"
 
@@ -49,6 +54,16 @@ def hours_apart(frequency: str) -> float:
     if match := _EVERY.fullmatch(frequency):
         return int(match[1] or match[3]) * {"H": 1.0, "D": 24.0, "W": 168.0}[match[2] or match[4]]
     return _HOURS_APART.get(frequency, np.nan)
+
+
+def usual_hours_apart(frequency: str) -> float:
+    """Return about how long a turn is, also where no dose can be dated, as with QM. Else a day."""
+    if not np.isnan(hours := hours_apart(frequency)):
+        return hours
+    if match := _CALENDAR.fullmatch(frequency):
+        period = _HOURS_IN[match["unit"] or match["per"]]
+        return period * int(match["every"] or 1) / int(match["times"] or 1)
+    return 24
 
 
 def find_turns(series: Array, start: Moments, apart: Array) -> tuple[Array, Array]:
@@ -130,6 +145,13 @@ def count_doses(intervals: Intervals) -> Array:
     by_day = days * per_day - short_days * (per_day - 1)
     is_one = np.isinf(apart) | intervals.is_one_application
     return np.where(is_one, 1, np.where(per_day, by_day, by_step))
+
+
+def ends_before_due(intervals: Intervals) -> Array:
+    """Mark the steps of a day or more that end on a dose's date, but too early for that dose."""
+    step = np.where(intervals.by_hours & (intervals.apart >= 24), intervals.apart, np.nan)
+    due = intervals.start + count_doses(intervals) * step * HOUR
+    return np.asarray(to_days(due) == to_days(intervals.end))
 
 
 def derive_doses(intervals: Intervals) -> Doses:

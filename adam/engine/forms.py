@@ -1,7 +1,7 @@
 """The forms that a variable's rule can take: value, flag and cases, then map or pool."""
 
 import ast
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,13 +11,13 @@ from adam.derive import groups
 from adam.derive.groups import Array
 from adam.engine.codes import codelist_of, refuse_other_values
 from adam.engine.table import RuleTable
-from adam.expr import literals, wording
+from adam.expr import aggregates, literals, wording
 from adam.expr.evaluate import Evaluator, evaluate
 from adam.expr.functions import to_text
 from adam.expr.scope import Place, Steps, Trace, report_undecided
 from adam.expr.values import Kind, Values, as_kind, flag, texts
 from adam.metadata import Codelist, Step
-from adam.spec.syntax import ExpressionError, names_in, parse, references
+from adam.spec.syntax import ExpressionError, Reference, parse, references, source_of
 from adam.spec.variables import Pooling, VariableRule
 
 _KIND_BY_SUFFIX: dict[str, Kind] = {"DTM": "datetime", "DT": "date", "TM": "time"}
@@ -108,11 +108,13 @@ def from_cases(request: Request, cases: dict[str, str]) -> Draft:
         for result, text in cases.items()
     }
     places = np.full(len(request.table), len(tests))
-    read, asked = list(map(names_in, cases.values())), list(map(_asked_if_missing, cases.values()))
+    written = list(cases.items())
     for place, test in reversed(list(enumerate(tests.values()))):
-        # A later case that asks whether a value is missing says what becomes of it.
-        answered = np.isin(places, [n for n, names in enumerate(asked) if names & read[place]])
-        places[test.values.true], places[test.values.missing & ~answered] = place, -1
+        unknown = test.values.missing.copy()
+        for later in range(place + 1, len(tests)):
+            if (rows := unknown & (places == later)).any():
+                unknown &= ~(rows & _answers(request, *written[later], written[place][1]))
+        places[test.values.true], places[unknown] = place, -1
     values = replace(texts([*tests, otherwise or ""], places), empty="no")
     values = values.with_empty("undecided", places < 0)
     lines = [f'"{result}" if {test.words}' for result, test in tests.items()]
@@ -127,16 +129,34 @@ def from_cases(request: Request, cases: dict[str, str]) -> Draft:
     )
 
 
-def _asked_if_missing(text: str) -> set[str]:
-    names: set[str] = set()
-    for node in ast.walk(parse(text)):
-        match node:
-            case (
-                ast.Call(func=ast.Name(id="missing" | "known"), args=[asked])
-                | ast.Compare(left=asked, comparators=[ast.Constant(value="")])
-            ):
-                names |= {reference.parts[0] for reference in references(asked)}
-    return names
+def _answers(request: Request, result: str, later: str, unknown: str) -> Array:
+    """Mark the rows that lack a value which the `unknown` case reads and the `later` asks for."""
+    read, lacking = list(references(parse(unknown))), np.zeros(len(request.table), bool)
+    for asked in _asked_if_missing(parse(later)):
+        if all(any(_is_of(one, name) for one in read) for name in references(asked)):
+            text = f"missing({source_of(asked)})"
+            lacking |= request.evaluate(text, "cases", result, kind="condition").values.true
+    return lacking
+
+
+def _is_of(one: Reference, name: Reference) -> bool:
+    """PH.CHG is of PH, and ADSL.AGE of AGE."""
+    ends = one.parts[: len(name.parts)], one.parts[-len(name.parts) :]
+    return one.occasion == name.occasion and name.parts in ends
+
+
+def _asked_if_missing(node: ast.AST) -> Iterator[ast.expr]:
+    match node:
+        case (
+            ast.Call(func=ast.Name(id="missing" | "known"), args=[asked])
+            | ast.Compare(left=asked, comparators=[ast.Constant(value="")])
+        ):
+            yield asked
+        case ast.Call(func=ast.Name(id=name)) if name in aggregates.NAMES:
+            return  # it asks of other records
+        case _:
+            for child in ast.iter_child_nodes(node):
+                yield from _asked_if_missing(child)
 
 
 def recoded(request: Request, draft: Draft, given: dict[str, str | None]) -> Draft:

@@ -19,6 +19,8 @@ from adam.expr.values import condition, flag
 from adam.metadata import Step
 from adam.spec.occurrences import Emergence
 
+_WITH_TIME = " (with any recorded time)"
+
 
 def add_emergence(start: AnalysisDate, spec: Emergence, at: Place) -> None:
     table = start.table
@@ -89,7 +91,7 @@ def _analysis_start(start: AnalysisDate, since: Trace, is_stated: bool) -> tuple
         span = onset.values.moments if is_stated else start.moments
     elif by_time and table.start and (start.moments.precision < DAY).any():
         parts, span = (onset, table.start.trace), start.moments
-        words = "ASTDT (with any recorded time)"
+        words = f"ASTDT{_WITH_TIME}"
         onset = Trace(onset.values, words, functools.partial(steps_of, parts), parts)
     return onset, span
 
@@ -106,7 +108,8 @@ def _by_analysis_date(
     table.warn(
         "no-onset",
         onset.values.missing & began.exists & ~table.not_occurred[0],
-        f"These events have no {onset.words}, so they do not count as treatment-emergent.",
+        f"These events have no {onset.words.removesuffix(_WITH_TIME)}, so they do not count as "
+        "treatment-emergent.",
         "Impute more with `start.up_to`, or judge by what is known with `dates: collected`.",
         variable="TRTEMFL",
         at=at,

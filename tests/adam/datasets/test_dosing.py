@@ -102,3 +102,36 @@ def test_the_giver_of_doses_need_not_be_in_adsl(make, cells):
         ("value-not-found", "USUBJID J", 1),
         ("partial-date", "USUBJID K", 1),
     }
+
+
+@pytest.mark.parametrize(
+    ("frequency", "second", "last"),
+    [
+        ("QM", "2020-04-21", "2020-04-21"),
+        ("Q3M", "2020-06-19", "2020-06-19"),
+        ("Q2W", "2020-04-03", "2020-04-03"),
+        ("2 TIMES PER WEEK", "2020-03-24", "2020-03-24"),
+        ("1 TIME PER WEEK", "2020-03-27", "2020-03-27"),
+        ("QM", "2020-09-20", None),
+        ("PRN", "2020-03-24", None),
+    ],
+)
+def test_doses_by_the_week_or_month_can_each_have_a_record(make, cells, frequency, second, last):
+    study = make("", EX=f"{EX}1|A|{frequency}|2020-03-20|\n1|A|{frequency}|{second}|")
+    assert cells(study["ADSL"], "TRTSDT", "TRTEDT") == [("2020-03-20", last)]
+    assert codes(study) == ([] if last else ["dose-open-end"])
+
+
+@pytest.mark.parametrize(
+    ("frequency", "end", "doses", "warned"),
+    [
+        ("Q24H", "24T07:30", 4, ["dose-part-day"]),
+        ("Q24H", "24T08:30", 5, []),
+        ("Q24H", "24", 5, []),
+        ("Q72H", "25T07:30", 2, []),
+    ],
+)
+def test_an_end_too_early_for_that_dates_dose_is_named(make, cells, frequency, end, doses, warned):
+    study = make(COUNT, EX=f"{EX}1|A|{frequency}|2020-03-20T10:00|2020-03-{end}")
+    assert cells(study["ADSL"], "TRTSDT", "N") == [("2020-03-20", doses)]
+    assert codes(study) == warned

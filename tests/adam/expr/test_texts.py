@@ -71,3 +71,20 @@ def test_a_later_case_can_take_what_is_missing(make, cells, later, value):
     study = make(variable(f"cases: {{a: AGE < 30, b: {later}}}"), DM="USUBJID|AGE\n1|20\n2|")
     assert cells(study["ADSL"], "X") == ["a", value]
     assert ("undecided" in study.datasets["ADSL"].variables["X"].method) == (not value)
+
+
+@pytest.mark.parametrize(
+    ("first", "later", "result"),
+    [
+        ("known(SEX) and AGE < 30", "known(SEX)", None),
+        ('SEX == "F" and AGE < 30', 'SEX != ""', None),
+        ("ADSL.AGE < 30", "missing(ADSL.EOSDT)", None),
+        ("ADSL.AGE < 30", "missing(AGE)", "b"),
+        ("AGE < 30", "not known(AGE)", "b"),
+        ("max(DM, AGE) < 30", "missing(max(DM, AGE))", "b"),
+    ],
+)
+def test_a_later_case_answers_only_for_the_value_that_is_missing(make, first, later, result):
+    rule = f"cases: {{a: '{first}', b: '{later}'}}"
+    study = make(f"adsl: {{variables: {{G: {{label: x, {rule}}}}}}}", DM="USUBJID|AGE\n1|20\n2|")
+    assert list(study["ADSL"]["G"].fillna("")) == ["a", result or ""]
