@@ -100,7 +100,10 @@ class AnalysisVisits(OccasionTable):
 def _joins_other_lines(records: Records) -> Array:
     """Mark the results without a time point or a period, where only other parameters have one."""
     joins = records.each(False)
-    for key, rest in ((records.time_point, [records.period]), (records.period, [])):
+    for key, rest in (
+        (records.time_point, [records.period]),
+        (records.period, [records.baseline_period]),
+    ):
         has_one = records.analysed & ~groups.is_blank(key)
         if has_one.any():
             visit, count = groups.grouped(records.subject, records.analysis_visit_number, *rest)

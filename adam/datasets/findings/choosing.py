@@ -38,6 +38,7 @@ def choose(block: Block) -> Block:
         )
         if own == "measured":
             _report_time_points(block)
+        _report_switched_series(block)
     records = windows.derive_analysis_visit(block.records, spec.windows)
     records, same_date = windows.derive_analysed(records, spec.windows)
     block = replace(block, records=records, chooses_in_visits=True)
@@ -106,6 +107,24 @@ def _undecided_baselines(block: Block) -> Array:
         before = records.surely_before_dose & groups.take(records.surely_before_dose, chosen)
         candidate &= ~(before & (records.time_point != groups.take(records.time_point, chosen)))
     return windows.find_same_date(records, candidate, chosen)
+
+
+def _report_switched_series(block: Block) -> None:
+    """Warn where a subject's results go on in another series, as when a cuff changes arm."""
+    records = block.records
+    lacking = records.usable & records.gets_change & (records.baseline_row < 0)
+    if not (lacking.any() and any(splits.any() for splits in records.splits.values())):
+        return
+    ids, count = groups.grouped(records.subject, records.parameter, records.baseline_period)
+    has_baseline = records.baseline_row >= 0
+    beside = groups.any_in_group(*groups.grouped(ids, records.moments.date), has_baseline)
+    block.warn(
+        "series-unknown",
+        lacking & groups.any_in_group(ids, count, has_baseline) & ~beside,
+        "These results have no baseline, since the subject's is of another side, position or "
+        "specimen.",
+        "If that makes no difference, list what does under `series`, or write `series: []`.",
+    )
 
 
 def _report_time_points(block: Block) -> None:

@@ -2,7 +2,6 @@
 
 import ast
 import itertools
-import re
 from dataclasses import replace
 
 import numpy as np
@@ -24,8 +23,6 @@ from adam.expr.values import Values
 from adam.metadata import Step
 from adam.spec.findings import Parameter, Window, WorstCase
 from adam.spec.syntax import ExpressionError, conjuncts, names_in, own_names, parse, source_of
-
-_OF_A_PERIOD = re.compile("APERIOD|APERSDTM?")
 
 
 def _cells(block: Block, series: Records, index: int) -> Cells:
@@ -86,8 +83,7 @@ def _period_days(block: Block) -> PeriodDays:
     zero = np.where(np.isnan(zero), np.fmin.reduce(dates, axis=1) - 1, zero)
     starts = np.where(np.isinf(dates), -np.inf, dates - zero[:, None])
     day = block.recipe.spec.day
-    by_name = any(map(_OF_A_PERIOD.fullmatch, names_in(day or "ADY")))
-    return PeriodDays(starts, bool(day) and (by_name or bool(restart.any())))
+    return PeriodDays(starts, bool(day and ("APERIOD" in names_in(day) or restart.any())))
 
 
 def with_locf(block: Block, only_worst_cases: bool = False) -> Block:

@@ -20,7 +20,10 @@ def check_findings(table: ParameterTable) -> None:
         table.subject, values("PARAMCD").key, *(table.values(name).key for name in table.series)
     )
     cell = groups.group_ids(series, *(values(name).key for name in ("APERIOD", "AVISITN", "ATPT")))
-    has_result = ~(values("AVAL").missing & values("AVALC").missing)
+    is_text = np.array([parameter.is_text for parameter in table.parameters], bool)
+    has_result = ~np.where(
+        is_text[table.parameter_index], values("AVALC").missing, values("AVAL").missing
+    )
     carried = values("DTYPE").map(LOCF.__eq__, bool)
     require(
         table,

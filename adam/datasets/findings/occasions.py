@@ -1,7 +1,6 @@
 """Find the occasions on which a derived parameter's inputs go together."""
 
 import itertools
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -10,6 +9,7 @@ import numpy as np
 from adam.datasets.findings.search import Found
 from adam.derive import groups, pairing
 from adam.derive.groups import Array
+from adam.derive.moments import DAY
 from adam.derive.pairing import Key
 from adam.derive.records import LOCF, UNIT, WORST_CASE, Records, concat
 
@@ -50,10 +50,19 @@ def match_inputs(
 
     matched = [pair(index, part.each(True), same) for index, part in enumerate(parts)]
     if not per_visit and not (complete := _is_complete(matched)).all():
-        # Results of one date that nothing else goes with go together, whatever their visits.
         for index, (part, own) in enumerate(zip(parts, matched, strict=True)):
-            free = ~groups.marked(len(part), own[complete]) & ~np.isnan(part.moments.date)
-            matched[index] = pairing.first_found(own, pair(index, free, [pairing.date]))
+            dated, date = ~np.isnan(part.moments.date), pairing.date
+            of_the_day = (part.moments.precision >= DAY) | (
+                (part.time_point == "").all() & (wanted.time_point != "").any()
+            )
+            # What is left over takes a result of its date, whatever the visit: one that is left
+            # over too, one on its side of the dose, or one that stands for the whole day.
+            matched[index] = pairing.first_found(
+                own,
+                pair(index, dated & ~groups.marked(len(part), own[complete]), [date]),
+                pair(index, dated, [date, pairing.side_of_dose]),
+                pair(index, dated & of_the_day, [date]),
+            )
     sources = [groups.take(rows, own) for rows, own in zip(taken, matched, strict=True)]
     kept = _fullest(sources)
     matched, sources = ([own[kept] for own in rows] for rows in (matched, sources))
@@ -68,14 +77,13 @@ def _is_complete(matched: list[Array]) -> Array:
 
 
 def _without_private_time_points(parts: list[Records]) -> list[Records]:
-    """An input's one time point does not count if others have only other ones, as lying and
-    standing do.
-    """
+    """An input's one time point, such as lying, does not count unless one with several has it."""
     held = [set(part.time_point) - {""} for part in parts]
-    holders = Counter(name for names in held for name in names)
+    scheduled = {name for names in held if len(names) > 1 for name in names}
+    differ = len(set().union(*held)) > 1
     return [
         replace(part, time_point=part.each(""), time_point_number=part.each(np.nan))
-        if len(names) == 1 and len(holders) > 1 and holders[min(names)] == 1
+        if differ and len(names) == 1 and not names <= scheduled
         else part
         for part, names in zip(parts, held, strict=True)
     ]

@@ -127,14 +127,16 @@ class Search:
         )
 
 
+def _period(records: Records) -> Array:
+    """A baseline from before all periods is of the period that takes it."""
+    return np.where(np.isnan(records.baseline_period), records.period, records.baseline_period)
+
+
 def find_baselines(search: Search, eligible: Array, is_narrowed: bool) -> Array:
     block, wanted = search.found.block, search.wanted
     records = block.records
 
-    def period(side: Records) -> Array:
-        return np.where(np.isnan(side.baseline_period), side.period, side.baseline_period)
-
-    by_period = [period] if block.recipe.baseline_by_period else []
+    by_period = [_period] if block.recipe.baseline_by_period else []
     if is_narrowed:
         used = groups.marked(len(records), records.baseline_row[eligible])
         return search.among(used, same_if_given=by_period, if_several=[pairing.time_point])
@@ -173,7 +175,7 @@ def find_of_occasion(search: Search, occasions: RowOccasions, eligible: Array) -
         return _of_collected_visit(search, observed & records.usable)
     same_visit = _same_visit(occasions.recipe, block.recipe)
     analysed = search.among(
-        eligible & records.analysed, [same_visit], [pairing.period, pairing.time_point]
+        eligible & records.analysed, [same_visit], [_period, pairing.time_point]
     )
     analysed = np.where(wanted.analysed, analysed, -1)
     is_foreign = occasions.recipe is not block.recipe

@@ -11,6 +11,7 @@ from adam.datasets.findings.explaining import describe_window
 from adam.datasets.findings.readings import Readings
 from adam.derive import groups, windows
 from adam.derive.groups import Array
+from adam.derive.records import Records
 from adam.expr.evaluate import evaluate
 from adam.expr.functions import to_text
 from adam.expr.scope import Column, Trace
@@ -194,13 +195,22 @@ def _add_replicates(block: Block, readings: Readings) -> Block:
             block = block.noting(**{name: _note(column, column.about.label)})
     if not levels:
         return block
-    records, date = block.records, readings.moments.date
-    if any(window.where for window in block.recipe.spec.windows):
-        # As the later visits go by what was collected, so do the baseline's and any other.
-        collected = (records.window < 0) & ~np.isnan(records.collected_visit)
-        records = replace(records, visit_date=np.where(collected, np.nan, records.visit_date))
+    records = replace(block.records, replicates=levels)
+    by_condition = any(window.where for window in block.recipe.spec.windows)
+    return block.with_records(replace(records, visit_date=_occasion_dates(records, by_condition)))
+
+
+def _occasion_dates(records: Records, by_condition: bool) -> Array:
+    """Return the dates that part the replicates of one visit; none where they are one occasion."""
+    date, visit_date = records.moments.date, records.visit_date
+    # Where later visits go by what was collected, so does one in no window, if it is brief.
+    collected = by_condition & (records.window < 0) & ~np.isnan(records.collected_visit)
+    number = np.where(collected, records.collected_visit, np.nan)
+    visits, count = groups.grouped(*records.cell_key, number)
+    if collected.any():
+        last, first = (sign * groups.group_max(visits, count, sign * date) for sign in (1, -1))
+        visit_date = np.where(collected & (last - first <= 1)[visits], last[visits], visit_date)
     # A replicate that comes again on another date is of another occasion in the same visit.
-    visits, count = groups.grouped(*records.cell_key, records.undated_visit)
-    again = groups.varies_in_group(*groups.grouped(visits, *levels.values()), date, ~np.isnan(date))
-    visit_date = np.where(groups.any_in_group(visits, count, again), date, records.visit_date)
-    return block.with_records(replace(records, replicates=levels, visit_date=visit_date))
+    replicates = groups.grouped(visits, *records.replicates.values())
+    again = groups.varies_in_group(*replicates, date, ~np.isnan(date))
+    return np.where(groups.any_in_group(visits, count, again), date, visit_date)

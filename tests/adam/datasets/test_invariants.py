@@ -86,3 +86,9 @@ def test_reasons_that_do_not_add_up(broken, name):
         return columns | {name: replace(columns[name], values=values)}
 
     assert "The reasons of SAFFL do not add up" in broken(populations, "_derive", swapped)
+
+
+def test_a_visit_whose_result_is_no_number_is_filled(make, cells):
+    qs = "USUBJID|QSTESTCD|QSDTC|QSSTRESN|QSSTRESC\n1|X|2020-03-25|1|1\n1|X|2020-05-10||CLOTTED"
+    carried = make(SPEC, QS=qs)["ADQSLCF"].query("DTYPE == 'LOCF'")
+    assert cells(carried, "AVISIT", "AVAL") == [("W8", 1)]

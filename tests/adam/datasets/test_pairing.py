@@ -31,6 +31,8 @@ DIFFERENCE = "parameters: {A: {}, B: {}, F: {label: F, formula: A - B}}"
         (("A|3|25|100", "B|3.1|25|60"), [40]),
         (("A|3|25|130|LYING", "B|3|25|110|STANDING"), [20]),
         (("A|3|25|10|AM", "A|3|25|20|PM", "B|3|25|1"), [9, 19]),
+        (("A|2|20T08:00|10|PRE", "A|2|20T11:00|20|2H", "B|2|20T07:00|1"), [9, 19]),
+        (("A|3|25T08:00|10", "B|3|25T08:00|1", "A|3.1|25T16:00|20"), [9, 19]),
     ],
 )
 def test_the_inputs_of_a_formula(make, cells, records, expected):
@@ -246,3 +248,47 @@ def test_screening_is_no_baseline_of_a_period_that_has_a_candidate(make, cells, 
     ex = "USUBJID|EXTRT|VISITNUM|EXSTDTC\n1|A|2|2020-03-20"
     frame = make(spec, EX=ex, VS=signs("A|1|10|80|1H", "A|2|19|92|4H", "A|3|27|100"))["ADVS"]
     assert cells(frame.query("VISITNUM == 3"), "BASE") == [92]
+
+
+BY_CONDITION = "replicates: [VSREPNUM], windows: [{visit: W1, where: VISITNUM == 3}]"
+
+
+def test_replicates_weeks_apart_in_no_window_are_not_averaged(make, cells):
+    vs = signs("A|1|01|100||1", "A|1|01|102||2", "A|1|18|10||3", "A|1|18|12||4", "A|3|27|5||1")
+    frame = make(advs(BY_CONDITION), VS=vs)["ADVS"]
+    assert cells(frame.query("ANL01FL == 'Y'"), "AVAL", "CHG") == [(11, None), (5, -6)]
+
+
+def test_a_formula_joins_no_unscheduled_replicates_of_two_dates(make, cells):
+    vs = signs("A|99|22|9||1", "B|99|25|2||1", "A|3|27|8||1", "B|3|27|3||1")
+    frame = make(advs(f"{BY_CONDITION}, {DIFFERENCE}"), VS=vs)["ADVS"]
+    assert cells(frame.query("PARAMCD == 'F' and DTYPE == ''"), "AVAL") == [5]
+
+
+def test_an_orthostatic_flag_of_four_inputs_at_two_time_points(make, cells):
+    settings = "parameters: {A: {}, B: {}, C: {}, D: {}, F: {label: F, flag: A-B > 19 or C-D > 9}}"
+    vs = signs("A|3|25|140|LYING", "B|3|25|130|UP", "C|3|25|80|LYING", "D|3|25|75|UP")
+    assert cells(make(advs(settings), VS=vs)["ADVS"].query("PARAMCD == 'F'"), "AVALC") == ["N"]
+
+
+@pytest.mark.parametrize(("second", "expected"), [(["B|3|29|20"], 20), ([], None)])
+def test_a_baseline_from_screening_is_on_its_periods_line(make, cells, second, expected):
+    spec = f"""
+        periods: [{{where: VISITNUM == 2, planned: '"A"'}}, {{where: VISITNUM > 2, planned: '"B"'}}]
+        {advs("baseline: {by: [APERIOD]}, windows: [{visit: End, where: VISITNUM == 4}]")}
+        {summary("keep: [USUBJID, APERIOD, AVISITN]")}
+    """
+    ex = "USUBJID|EXTRT|VISITNUM|EXSTDTC\n1|A|2|2020-03-20\n1|B|3|2020-03-29"
+    vs = signs("B|1|10|10", "A|2|20|1", "A|3|29|2", *second)
+    lines = cells(make(spec, EX=ex, VS=vs)["S"], "APERIOD", "X", "Y")
+    assert lines == [(1, 1, 10), (2, 2, expected)]
+
+
+def test_a_cuff_that_changes_arm_is_a_finding(make):
+    vs = """
+        USUBJID|VSTESTCD|VSLAT|VISITNUM|VSDTC|VSSTRESN
+        1|A|LEFT|2|2020-03-20|120
+        1|A|RIGHT|3|2020-03-27|130
+    """
+    (finding,) = make(advs(""), VS=vs).findings
+    assert (finding.code, finding.count) == ("series-unknown", 1)
