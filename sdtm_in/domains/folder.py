@@ -132,9 +132,12 @@ def _add_piece(contents: Contents, path: Path, whole: str, options: ReadOptions)
         message = f"This piece of {whole} was left out. {problem}"
         report("warning", message, "Export it again, or remove it.")
         return
+    if not submitted and not any(map(is_sdtm, sources)):
+        contents.left_out.append(_not_sdtm(sources[0]))
+        return
     if submitted:
         contents.pieces[path] = whole
-    parts = (part for source in sources if source.columns for part in identify(source))
+    parts = (part for each in sources if submitted or is_sdtm(each) for part in identify(each))
     if not all(_is_held(contents, part, whole, options) for part in parts):
         fate = "It is submitted, but not read." if submitted else "It was left out."
         remedy = f"Make {whole} hold every record of its pieces, or send only the pieces."

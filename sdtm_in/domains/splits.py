@@ -5,13 +5,15 @@ from dataclasses import replace
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
-from sdtm_in.columns import group_numbers, is_missing
+from sdtm_in.columns import group_numbers, is_missing, is_text
 from sdtm_in.domains.checks import check_keys
 from sdtm_in.domains.parts import join, sort_records
 from sdtm_in.formats import stem
 from sdtm_in.messages import Finding
 from sdtm_in.source import SourceDataset
+from sdtm_in.values.numbers import Notation, parse_numbers
 
 
 def set_copies_aside(parts: list[SourceDataset]) -> list[SourceDataset]:
@@ -46,12 +48,24 @@ def repeats(piece: SourceDataset, whole: SourceDataset) -> bool:
             continue
         if own is not None and own.type == column.type:
             pairs.append((own, column))
-        elif not is_missing(column).all():  # an empty column can have any type
+        elif is_missing(column).all():  # an empty column can have any type
+            continue
+        elif own is None:
             return False
+        else:  # text such as a kit number is read as numeric in a piece that has only digits
+            pairs.append((_as_numbers(own), _as_numbers(column)))
     if not pairs:
         return not len(piece)
     records = group_numbers(map(pa.concat_arrays, pairs))
     return bool(np.isin(records[len(whole) :], records[: len(whole)]).all())
+
+
+def _as_numbers(column: pa.Array) -> pa.Array:
+    """Text that is no number becomes infinity, and so differs from a missing value too."""
+    if not is_text(column):
+        return column
+    numbers, is_other = parse_numbers(pc.replace_substring(column, ",", "."), Notation())
+    return pa.array(np.where(is_other, np.inf, numbers))
 
 
 def pieces_by_whole(sources: dict[str, SourceDataset]) -> dict[str, list[str]]:

@@ -21,7 +21,12 @@ _SNIFFED_BYTES = 1000
 
 
 def read(raw: bytes, path: Path, options: ReadOptions) -> list[SourceDataset]:
-    _refuse_text(raw, path)
+    try:
+        _refuse_text(raw, path)
+    except InputError as error:
+        text = raw.replace(b"\0", b"").upper()
+        names_a_key = any(name.encode() in text for name in grid.KEY_NAMES)
+        return [SourceDataset.refused(path, path.name, error, names_a_key)]
     if raw.startswith(b"PK"):  # whatever the ending says
         from sdtm_in.formats.xlsx import read_sheets
     else:

@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 from sdtm_in.columns import is_text, mask, matches
 from sdtm_in.source import SourceDataset
 from sdtm_in.values.notation import RESULTS
-from sdtm_in.values.numbers import EITHER_WAY, Notation, marks_shown, parse_numbers
+from sdtm_in.values.numbers import EITHER_WAY, Notation, marks_in_doubt, marks_shown, parse_numbers
 
 _COMPARISON = "[<>=]* ?"
 _WITH_DECIMAL_COMMA = rf"{_COMPARISON}[+-]?(?:\d*|[1-9]\d{{0,2}}(?:\.\d{{3}})+),\d+"
@@ -20,9 +20,11 @@ def give_decimal_points(source: SourceDataset) -> None:
     """Rewrite 0,3 and <0,3 as 0.3 and <0.3, and 1,250 as its record or its column shows."""
     sent = {n: c for n, c in source.columns.items() if n.endswith(RESULTS) and is_text(c)}
     shown = {name: _marks(column) for name, column in sent.items()}
+    settled = {name: _settled_by_number(source, sent, name) for name in sent}
+    by_number = [marks_in_doubt(sent[name].filter(rows)) for name, (_, rows) in settled.items()]
     for name, column in sent.items():
         marks = shown[name] or set().union(*shown.values())
-        whole, decimal = _settled_by_number(source, sent, name)
+        whole, decimal = settled[name]
         doubtful = matches(column, _COMPARISON + EITHER_WAY) & ~whole & ~decimal
         has_comma = mask(pc.match_substring(column, ","))
         rewritten = matches(column, _WITH_DECIMAL_COMMA)
@@ -33,6 +35,9 @@ def give_decimal_points(source: SourceDataset) -> None:
         elif marks:
             unlike = doubtful & (~has_comma | ("." in marks))
             _warn(source, name, unlike, "taken for a decimal mark")
+        else:  # no result shows its mark, unless by the number beside it
+            known = np.where(has_comma, {","} in by_number, {"."} in by_number)
+            _warn(source, name, doubtful & ~known, "taken for a decimal mark")
         pointed = pc.replace_substring(pc.replace_substring(column, ".", ""), ",", ".")
         source.columns[name] = pc.if_else(
             whole, _digits(column), pc.if_else(rewritten, pointed, column)

@@ -38,3 +38,27 @@ def test_a_copy_with_a_domain_code_of_its_own_counts_once(folder, more):
     sdtm = read_with(folder, {"lb.csv": LB} | piece | more)
     assert sdtm.domains["LB"].frame["LBCLSIG"].tolist() == ["", "Y"]
     assert {f.severity for f in sdtm.findings} == {"note"}
+
+
+KITS = "DOMAIN,USUBJID,LBSEQ,LBKIT\n"
+WITH_KITS = KITS + "LB,S-1,1,A7\nLB,S-1,2,1.50\n"
+
+
+@pytest.mark.parametrize(
+    ("file", "domain"), [("lbhe.csv", "LB"), ("lbhe.csv", "LBHE"), ("split/lbhe.csv", "LB")]
+)
+def test_a_copy_may_have_only_the_digits_of_a_text_variable(folder, file, domain):
+    sdtm = read_with(folder, {"lb.csv": WITH_KITS, file: f"{KITS}{domain},S-1,2,1.50"})
+    assert sdtm.domains["LB"].frame["LBKIT"].tolist() == ["A7", "1.50"]
+    assert {f.severity for f in sdtm.findings} == {"note"}
+
+
+@pytest.mark.parametrize("records", ["LB,S-1,2,1.6", "LB,S-1,1,\nLB,S-1,2,1.50"])
+def test_a_piece_with_other_digits_is_no_copy(folder, records):
+    sdtm = read_with(folder, {"lb.csv": WITH_KITS, "lbhe.csv": KITS + records})
+    assert "input-same-records" in {f.code for f in sdtm.findings}
+
+
+def test_notes_among_the_pieces_are_not_taken_for_records(folder):
+    sdtm = read_with(folder, {"lb.csv": LB, "split/lb_notes.csv": "file,what\nlbch,chemistry\n"})
+    assert [f.code for f in sdtm.findings if f.severity != "note"] == ["input-not-sdtm"]

@@ -29,6 +29,9 @@ NAMES = "USUBJID;LBSEQ;LBORRES;LBORNRLO;LBSTRESC;LBSTRESN\n"
             ["LBORRES"],
         ),
         (["1,250;;1.25;1,25"], ["1,250;;1.25"], ["LBORRES"]),
+        (["250,000;;250;250", ";;;0,5"], ["250.000;;250", ";;"], ["LBORRES"]),
+        (["250.000;;250;250", ";;;0,5"], ["250.000;;250", ";;"], ["LBORRES"]),
+        (["1,015;1,005;1,015;1,015", ";;;0,5"], ["1.015;1.005;1.015", ";;"], []),
     ],
 )
 def test_a_thousands_separator_does_not_become_a_decimal_point(read, sent, expected, doubted):

@@ -164,3 +164,9 @@ def test_text_that_is_named_as_a_workbook_is_not_called_damaged(refused, content
     finding = refused({"pc.xls": content})
     assert finding.code == "input-format"
     assert kind in finding.message
+
+
+def test_a_report_that_is_named_as_a_workbook_is_left_out_unless_it_may_be_data(read, refused):
+    sdtm = read({"counts.xls": "<html><table><td>Site"})
+    assert [f.code for f in sdtm.findings] == ["input-not-sdtm"]
+    assert refused({"labs.xls": "<html><table><td>usubjid"}).code == "input-format"
