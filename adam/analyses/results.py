@@ -50,6 +50,7 @@ class AnalysisResult:
     by: str  # the variable that forms the groups; empty without groups
     reads: str  # the selection, in words
     procedure: tuple[str, ...]  # the method and the criterion, in paragraphs
+    conditions: tuple[str, ...] = ()  # its `subjects` and `where`, as stated
     clauses: tuple[WhereClause, ...] = ()  # of the primary parameters
     secondary: tuple[str, ...] = ()  # the parameters of a primary analysis that are not primary
     attendance: Attendance = Attendance()

@@ -97,7 +97,7 @@ def _run(prepared: Prepared, spec: Analysis, passed: Mapping[str, bool]) -> Anal
 
 def _describe(prepared: Prepared, spec: Analysis, ledger: Ledger) -> AnalysisResult:
     selection, name = prepared.selection, prepared.selection.reporter.name
-    parameters = selection.occasions.parameters
+    request, parameters = selection.request, selection.occasions.parameters
     reads = selection.describe()
     if isinstance(spec, VariableAnalysis) and parameters:
         apart = ["parameter", *selection.occasions.series, *selection.chosen.timepoints.variables]
@@ -115,12 +115,13 @@ def _describe(prepared: Prepared, spec: Analysis, ledger: Ledger) -> AnalysisRes
         title=spec.title or name,
         primary=bool(spec.primary) and not prepared.is_repeat,
         dataset=selection.reader.name,
-        population=selection.request.population or "",
+        population=request.population or "",
         parameters=tuple(parameters),
         variable=(spec.terms or ["USUBJID"])[-1] if isinstance(spec, Incidence) else spec.variable,
         by=selection.by,
         reads=reads,
         procedure=tuple(filter(None, procedure)),
+        conditions=tuple(filter(None, (request.subjects, *(text for text, _ in request.where)))),
         attendance=_report_subjects(prepared, spec),
         groups=tuple(selection.groups),
         contrasts=tuple(prepared.contrasts),

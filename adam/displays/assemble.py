@@ -85,7 +85,8 @@ def _of_analyses(
     origins: dict[str, list[str]] = {}
     for one in analyses:
         by = f", by {in_words(one.analysis.by)}" if one.analysis.by else ""
-        origins.setdefault(one.analysis.dataset + by, []).append(one.analysis.name)
+        origin = _records(one.analysis.dataset, one.analysis.conditions) + by
+        origins.setdefault(origin, []).append(one.analysis.name)
     named = (f"{', '.join(names)} ({origin})" for origin, names in origins.items())
     source = f"Source: results of {'; '.join(named)}."
 
@@ -145,13 +146,15 @@ def _treatments(reporter: Reporter, spec: Display) -> list[str]:
     return [" ".join(named)] if named else []
 
 
-def _source(spec: Selecting) -> str:
-    conditions = [" ".join(text.split()) for text in (spec.subjects, spec.where) if text]
+def _records(dataset: str, stated: Sequence[str | None]) -> str:
+    conditions = [" ".join(text.split()) for text in stated if text]
     if len(conditions) > 1:
         conditions = [f"({text})" if " or " in text else text for text in conditions]
-    source = spec.dataset.upper()
-    if conditions:
-        source += f" where {' and '.join(conditions)}"
+    return f"{dataset} where {' and '.join(conditions)}" if conditions else dataset
+
+
+def _source(spec: Selecting) -> str:
+    source = _records(spec.dataset.upper(), (spec.subjects, spec.where))
     if isinstance(spec, Grouped) and spec.by != NONE:
         source += f", by {in_words(spec.by)}"
     return f"Source: {source}."

@@ -42,7 +42,8 @@ def treatment_columns(analyses: Sequence[Reported], spec: AnalysisTable) -> Grid
     for occasion in dict.fromkeys(occasion for one in analyses for occasion in one.occasions):
         having = [one for one in analyses if occasion in one.occasions]
         decimals = _decimals(having, occasion.parameter) if spec.decimals is None else spec.decimals
-        entries += _together([_ResultBlock(one, occasion, spec, decimals) for one in having])
+        blocks = [_ResultBlock(one, occasion, spec, decimals) for one in having]
+        entries += _together(blocks, is_titled=_differ(analyses, occasion.parameter))
     filled = {topic for _, entry in entries for topic in entry.cells}
     groups = dict.fromkeys(OneGroup(name) for one in analyses for name in one.groups)
     topics = [topic for topic in (*groups, AllGroups()) if topic in filled]
@@ -55,7 +56,17 @@ def treatment_columns(analyses: Sequence[Reported], spec: AnalysisTable) -> Grid
     return Grid((*stubs("Parameter", "Statistic"), *headings), tuple(lines), caption, keys=1)
 
 
-def _together(blocks: Sequence["_ResultBlock"]) -> Iterator[tuple[str, _Entry]]:
+def _differ(analyses: Sequence[Reported], parameter: str) -> bool:
+    """Whether a parameter's name would stand for two things, such as a value and its change."""
+    meanings = {
+        (one.analysis.dataset, one.analysis.variable, one.analysis.population)
+        for one in analyses
+        if any(occasion.parameter == parameter for occasion in one.occasions)
+    }
+    return len(meanings) > 1
+
+
+def _together(blocks: Sequence["_ResultBlock"], *, is_titled: bool) -> Iterator[tuple[str, _Entry]]:
     """Yield the lines of several analyses at one occasion, each under the label of its block.
 
     A model that follows a summary of the same values goes on in its block, without repeating n.
@@ -72,7 +83,9 @@ def _together(blocks: Sequence["_ResultBlock"]) -> Iterator[tuple[str, _Entry]]:
     is_one_block = len(values) == 1 and max(labels.values(), default=1) == 1
     for block, own in zip(blocks, continued if is_one_block else entries, strict=True):
         label, caption = block.one.label(block.occasion), block.one.caption
-        if not is_one_block:
+        if is_one_block:
+            caption = blocks[0].one.caption
+        if is_titled or not is_one_block:
             label = f"{label}: {caption}" if str(block.occasion) else caption
         yield from ((label, entry) for entry in own)
 

@@ -6,7 +6,7 @@ from adam.analyses.tables.incidence import Incidences, count_terms
 from adam.analyses.tables.table import Tabulation
 from adam.displays.headings import TEST_NAMES, heading_of, p_cell, stubs
 from adam.displays.layout import Grid, GridColumn, Line, Part
-from adam.displays.numbers import fixed, frequency, percent
+from adam.displays.numbers import fixed, frequency, percent, recorded_decimals
 from adam.selection.reporter import Reporter
 from adam.spec.displays import IncidenceTable
 
@@ -17,11 +17,15 @@ _UNITS = {"subjects": ("Subjects",), "events": ("Events",), "both": ("Events", "
 def incidence_table(table: Tabulation, spec: IncidenceTable) -> list[Part]:
     found, reporter = count_terms(table, spec), table.reporter
     if spec.at_least:
-        threshold = percent(spec.at_least)
+        threshold = _threshold(spec.at_least)
         reporter.footnote(
             f"Only terms that at least {threshold} of some group had are counted, in totals too."
         )
     return _graded(reporter, spec, found) if spec.grades else [_plain(reporter, spec, found)]
+
+
+def _threshold(proportion: float) -> str:
+    return percent(proportion, recorded_decimals([100 * proportion]) or 1)
 
 
 def _plain(reporter: Reporter, spec: IncidenceTable, found: Incidences) -> Grid:
@@ -32,7 +36,7 @@ def _plain(reporter: Reporter, spec: IncidenceTable, found: Incidences) -> Grid:
         columns.append(GridColumn("P-value"))
         method = f"P-values: {TEST_NAMES[spec.test]} of the subjects of {', '.join(found.tested)}"
         if spec.test_above:
-            method += f", where more than {percent(spec.test_above)} of one had it"
+            method += f", where more than {_threshold(spec.test_above)} of one had it"
         reporter.footnote(f"{method}.")
     lines = []
     for line in found.lines:

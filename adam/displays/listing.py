@@ -38,6 +38,8 @@ def listing(reporter: Reporter, spec: Listing) -> list[Part]:
     if spec.across:
         across = reader.classified(spec.across, ("across",)).with_missing()
         text = _text(reader, spec.cells, reader.classified(spec.cells, ("cells",)), records)
+        if "cells" not in spec.model_fields_set and "AVALC" in reader:
+            text = np.where(text == "", reader.levels("AVALC").text(records), text)
         levels = across.shown(records)
         columns += [GridColumn(across.name(code), spec.across.label or "") for code in levels]
         subjects = reader.subject[records] if "USUBJID" in reader else np.zeros_like(records)

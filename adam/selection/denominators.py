@@ -1,7 +1,9 @@
 """Who could have a selected record. What `where` demands of subjects narrows the population."""
 
 import ast
+import re
 from collections.abc import Collection
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -14,12 +16,16 @@ from adam.selection.baselines import (
     table_of,
 )
 from adam.selection.conditions import implied, names_in, references, substituted
+from adam.selection.levels import NO_LEVEL
 from adam.selection.periods import by_period, follows_adsl, period_count
 from adam.selection.reporter import Place
 from adam.selection.request import ANALYSED, ChosenRecords, StatedCondition
 from adam.selection.rows import NO_PERIOD, Mask, varies
 from adam.spec.syntax import parse
 from sdtm_in.messages import InputError
+
+_PLANNED = re.compile(r"TRT(\d\d|SEQ)?PN?|ARM(CD)?")
+_SIDE = re.compile(r"[A-Z]{2}LAT")
 
 
 class Eligibility:
@@ -67,6 +73,23 @@ class Eligibility:
                 records |= ~reader.outcome(part, at).to_numpy(bool, na_value=False)
         return records
 
+    def narrow_by_side(self) -> Mask:
+        """Take out, and return, the subjects whose findings are all of sides that are not wanted.
+
+        One whose study eye is the right one lacks nothing in the left.
+        """
+        reader, chosen, before = self._reader, self._chosen, self.subjects
+        for side in filter(_SIDE.fullmatch, reader.frame):
+            sided = chosen.of_parameters & (reader.levels(side).codes != NO_LEVEL)
+            for text, at in chosen.request.where:
+                if part := implied(text, partial(_is_named, side)):
+                    wanted = reader.outcome(part, at).to_numpy(bool, na_value=False)
+                    kept = reader.subject[(sided & wanted) | chosen.records]
+                    others = np.setdiff1d(reader.subject[sided & reader.of_subjects(before)], kept)
+                    self.periods[:, others] = False
+                    self._demands += [part] if len(others) else []
+        return before & ~self.subjects
+
     def warn_of_hidden_traits(self) -> None:
         """Report a subject's trait that only the dataset holds, and so cannot narrow ADSL."""
         reader = self._reader
@@ -96,6 +119,8 @@ class Eligibility:
             unknown = np.array([outcome.isna().to_numpy() for outcome in outcomes[-self._count :]])
             self._keep(holds)
             undecided = before.any(axis=0) & ~self.subjects & unknown.any(axis=0)
+            if self._count > 1 and any(map(self._is_of_period, names_in(demand))):
+                self.periods &= self._entered(demand)
             self._warn_of_unknown(demand, undecided, self._chosen.before_where, condition.at)
         on_baseline = self._demand_on_baseline(condition.text)
         if on_baseline and on_baseline != demand:
@@ -111,6 +136,16 @@ class Eligibility:
         overlooked = np.zeros(len(self.subjects), bool)
         overlooked[self._reader.subject[self._chosen.records]] = True
         self.periods |= before & overlooked & ~self.subjects
+
+    def _entered(self, demand: str) -> Mask:
+        """Return the periods with a dose or a selected record; all, if it goes by the plan."""
+        reader, records = self._reader, self._chosen.records
+        entered = np.ones_like(self.periods)
+        if not any(map(_PLANNED.fullmatch, (self._chosen.request.by, *names_in(demand)))):
+            for period, name in enumerate(by_period(reader, "TRTA"), 1):
+                entered[period] = reader.subjects.levels(name).codes != NO_LEVEL
+                entered[period, reader.subject[records & (reader.period == period)]] = True
+        return entered
 
     def _has_other_baselines(self) -> bool:
         return bool((self.other_baselines & self._chosen.before_where).any())
@@ -245,3 +280,7 @@ class Eligibility:
             or (table == self._reader.name and self._derives_from_subject(inner, (*seen, name)))
             for table, _, inner in sources
         )
+
+
+def _is_named(name: str, node: ast.expr) -> bool:
+    return isinstance(node, ast.Name) and node.id == name

@@ -187,6 +187,11 @@ class DataSelection:
         if self.grouping.is_by_unit and reader.dataset:
             outside |= self.eligibility.ruled_out(reader.dataset.series)
             self._remove_members(outside | self.eligibility.other_baselines)
+        elif self.members is not None:
+            is_other = self.eligibility.narrow_by_side()[self.members.subject]
+            lost, self.members = self.members[is_other], self.members[~is_other]
+            reason = "by `where`, as their findings are all of another side"
+            self.left_out.append(LeftOut(reason, "stated", lost, [""] * len(lost)))
 
     def _remove_members(self, outside: Mask, reason: str = "") -> None:
         """Without a `reason` they are of another subgroup, and not left out of this one."""

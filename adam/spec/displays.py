@@ -251,7 +251,7 @@ class Listing(Selecting):
     across: Value | None = None
     """Add a column for each value of this, and join the records that agree in all others."""
     cells: Value = Shown(value="AVAL")
-    """What the columns of `across` hold."""
+    """What the columns of `across` hold. Default: AVAL, or AVALC where there is no number."""
 
 
 class Reporting(Titled):

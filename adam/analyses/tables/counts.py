@@ -15,7 +15,7 @@ from adam.selection.populations import members_of, population_name, require_popu
 from adam.selection.reader import DatasetReader
 from adam.selection.reporter import Place
 from adam.selection.request import analysis_flag, flagged, in_population
-from adam.selection.rows import NO_PERIOD, GroupedRows, Mask, combine
+from adam.selection.rows import NO_GROUP, NO_PERIOD, GroupedRows, Mask, combine
 from adam.spec.analyses import NONE
 from adam.spec.displays import CountRow, CountsTable, PercentBase, PopulationsTable, Shown, Unit
 
@@ -47,6 +47,7 @@ class _Heritage:
     path: tuple[str, ...] = ()
     total_only: bool = False
     narrowed: bool = False  # a line above has a condition
+    within: GroupedRows | None = None  # what a narrowing line in another dataset counted
 
 
 def count_lines(table: Tabulation, spec: CountsTable) -> Counts:
@@ -148,7 +149,8 @@ class _LineCounter:
             if narrowed:
                 subjects = np.isin(np.arange(len(subjects)), above.reader.subject[records])
             chosen[period] = _of_period(reader, usable & reader.of_subjects(subjects), period)
-        return replace(above, reader=reader, chosen=chosen, narrowed=narrowed)
+        within = above.parent if above.narrowed else None
+        return replace(above, reader=reader, chosen=chosen, narrowed=narrowed, within=within)
 
     def _rows(self, own: _Heritage, *, quietly: bool = False) -> GroupedRows:
         selection, parts = self._table.selection, []
@@ -156,6 +158,11 @@ class _LineCounter:
             rows = selection.place(own.reader, chosen)
             parts.append(rows[np.isin(rows.period, (period, NO_PERIOD))] if period else rows)
         rows = selection.at_risk_only(GroupedRows.joined(parts))
+        if own.within is not None:
+            # In a crossover, the line above may have a subject under one treatment only.
+            above = own.within[own.within.group < self._table.compared]
+            is_elsewhere = np.isin(rows.subject, above.subject) & (rows.group != NO_GROUP)
+            rows = rows[~is_elsewhere | np.isin(rows.membership, above.membership)]
         if not (quietly or own.total_only):
             self._table.report_unplaced(own.reader, rows)
         return self._table.in_columns(rows)

@@ -71,10 +71,12 @@ def count_terms(table: Tabulation, spec: IncidenceTable) -> Incidences:
 def _common(
     table: Tabulation, rows: GroupedRows, terms: list[Levels], at_least: float
 ) -> GroupedRows:
-    """Keep the records of the terms that reach `at_least` in some group."""
+    """Keep the records of the terms that reach `at_least` in some group; a total is none."""
     if not at_least:
         return rows
     needed = np.maximum(at_least * table.sizes - _TOLERANCE, 1)
+    if table.compared:
+        needed[table.compared :] = np.inf
     parts = rows.split(combine(*(term.codes[rows.record] for term in terms)))
     return GroupedRows.joined(p for _, p in parts if (table.count(p, "subjects") >= needed).any())
 

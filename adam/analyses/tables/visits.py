@@ -67,6 +67,10 @@ def summarize(table: Tabulation, spec: SummaryTable) -> Summaries:
             found.append(
                 _summary(table, spec, replace(sample, occasion=line), shown, values, records)
             )
+    summarized = {variable.occasion.parameter for variable in found}
+    if hidden := [code for code in of_parameter if code and code not in summarized]:
+        names = " or ".join(shown.value.strip() for shown in spec.variables)
+        table.reporter.footnote(f"Not shown, for lack of any {names}: {', '.join(hidden)}.")
     _warn_of_repeats(table)
     table.report_subjects()
     columns = tuple(table.columns) if spec.wide else table.sized_columns()
@@ -103,7 +107,10 @@ def _summary(
             name = values.name(code) or MISSING
             counts = measures.frequencies(rows, values, code, columns)
             categories.append((name, table.add(replace(line, terms=(*line.terms, name)), counts)))
-        found = replace(found, categories=tuple(categories), has_missing=bool(len(lacking)))
+        # A dropout has no record, and so no line, but is in the column's N.
+        is_short = (table.count(rows, "events") < table.sizes).any()
+        has_missing = bool(len(lacking) or is_short)
+        found = replace(found, categories=tuple(categories), has_missing=has_missing)
     return replace(found, test=_test(table, spec, sample, values)) if spec.test else found
 
 

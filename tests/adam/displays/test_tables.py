@@ -358,3 +358,24 @@ def test_a_condition_on_subjects_narrows_n_and_says_so(show):
     exhibit = show(declaration).exhibits[0]
     assert [column.span for column in exhibit.parts[0].columns[2:]] == ["A\n(N = 3)", "B\n(N = 0)"]
     assert "N counts only the subjects for whom (SEX == 'F')." in exhibit.footnotes
+
+
+WITH_TEXT = """
+    USUBJID | LBTESTCD | LBSTRESC | LBSTRESN | VISITNUM | VISIT | LBDTC
+    1       | ALT      | 10       | 10       | 1        | Start | 2020-03-19
+    1       | PROT     | TRACE    |          | 1        | Start | 2020-03-19
+"""
+
+
+def test_a_listing_across_keeps_results_that_are_text(lines):
+    assert lines("kind: listing\ndataset: ADLB\nacross: PARAMCD", LB=WITH_TEXT) == ["1|10|TRACE"]
+
+
+def test_a_summary_names_the_parameters_that_it_cannot_show(show):
+    (exhibit,) = show("kind: summary\ndataset: ADLB", LB=WITH_TEXT).exhibits
+    assert "Not shown, for lack of any AVAL: PROT." in exhibit.footnotes
+
+
+def test_a_threshold_is_not_rounded_in_its_footnote(show):
+    (exhibit,) = show("kind: incidence\nat_least: 0.0025").exhibits
+    assert "at least 0.25% of some group" in exhibit.footnotes[0]

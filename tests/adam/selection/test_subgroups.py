@@ -247,3 +247,87 @@ def test_n_does_not_depend_on_which_parameter_had_an_event(make, also, size):
     where = f"BASE > 5 and AVAL < 5{also}"
     declared = f"analyses: {{a: {{kind: incidence, dataset: ADLB, where: '{where}'}}}}"
     assert values(make(PARALLEL + declared, LB=lb, **SEVEN).results.frame, "n")["Overall"] == size
+
+
+def test_a_study_eye_on_the_other_side_is_neither_missing_nor_a_failure(make):
+    oe = eyes(
+        (1, "LEFT", "A", "Y", 0, 1),
+        (2, "RIGHT", "A", "Y", 0, 1),
+        (3, "LEFT", "A", "Y", 0),
+        (4, "LEFT", "B", "Y", 0, 1),
+        (5, "RIGHT", "B", "Y", 0, 0),
+        (6, "RIGHT", "B", "Y", 0),
+    )
+    left = 'dataset: ADOE, where: OELAT == "LEFT"'
+    declared = f"""
+analyses:
+  p: {{kind: proportions, {left}, timepoints: [V11], missing: failure}}
+  i: {{kind: incidence, {left} and AVAL == 1}}
+displays: {{T: {{title: T, kind: summary, {left}, total: All, statistics: [nmiss]}}}}"""
+    study = make(EYES % "" + declared, OE=oe, **subjects(*"AAABBB"))
+    shares = values(study.results.frame, "proportion", "analysis", "group")
+    assert list(shares.values()) == [*(1 / 2, 1 / 1), *(1 / 2, 1 / 1, 2 / 3)]
+    assert [(f.severity, f.records) for f in study.results.findings] == [("note", (*"256",))] * 2
+    displays = adam.displays.build(study)
+    assert values(displays.results, "n") == {"A": 2, "B": 1, "Overall": 3}
+    assert list(values(displays.results, "nmiss", "timepoint", "group").values())[3:] == [1, 0, 1]
+    assert "OELAT" in displays.exhibits[0].footnotes[0]
+
+
+def crossed_displays(make, settings):
+    """4 left after period 1. X befell 1 under A and 3 under B; Y befell 1 and 2 under B."""
+    tables = subjects("A-B", "A-B", "B-A", "B-A")
+    tables["EX"] = tables["EX"].rpartition("\n")[0]
+    tables["AE"] = """
+        USUBJID | AETERM | AESER | AESTDTC
+        1       | X      | Y     | 2020-03-22
+        1       | Y      | N     | 2020-04-22
+        2       | Y      | N     | 2020-04-22
+        3       | X      | N     | 2020-03-22
+    """
+    declared = f"displays: {{T: {{title: T, total: All, {settings}}}}}"
+    study = make(CROSSOVER % "[]" + declared, LB=laboratory(PH={1: (1,)}), **tables)
+    return adam.displays.build(study).results
+
+
+@pytest.mark.parametrize(
+    ("settings", "sizes"),
+    [
+        ("by: TRTA, where: APERIOD == 2", [1, 2, 3]),
+        ('by: TRTA, where: TRTA != "B"', [3, 0, 3]),
+        ("by: none, where: APERIOD == 2", [3]),
+        ("by: TRTP, where: APERIOD == 2", [2, 2, 4]),
+        ('by: none, where: TRTP == "A"', [4]),
+    ],
+)
+def test_a_dropout_is_not_in_the_total_of_a_later_period(make, settings, sizes):
+    found = crossed_displays(make, f"kind: incidence, terms: [AETERM], {settings}")
+    assert list(values(found, "n").values()) == sizes
+
+
+def test_a_total_does_not_make_a_term_common(make):
+    found = crossed_displays(make, "kind: incidence, terms: [AETERM], by: TRTA, at_least: 0.4")
+    assert set(found.parameter) == {"", "Any event", "Y"}
+
+
+def test_a_line_counts_a_subject_under_the_treatments_of_the_line_above(make):
+    women = '{label: W, dataset: ADSL, where: SEX == "F"}'
+    serious = f'{{label: S, dataset: ADAE, where: AESER == "Y", rows: [{women}]}}'
+    found = crossed_displays(make, f"kind: counts, by: TRTA, rows: [{serious}]")
+    assert values(found[found.parameter == "S / W"], "count") == {"A": 1, "B": 0, "Overall": 1}
+
+
+def test_a_table_says_what_its_numbers_are_of(make):
+    declared = """
+analyses:
+  value: {kind: summary, dataset: ADLB, timepoints: [V10]}
+  change: {kind: summary, dataset: ADLB, timepoints: [V11], variable: CHG, where: BASE > 5}
+displays:
+  A: {title: T, kind: analysis, analyses: [value, change]}
+  S: {title: T, kind: summary, dataset: ADLB, variables: [AVAL > 5]}"""
+    study = make(PARALLEL + declared, LB=laboratory(PH=PH), **SEVEN)
+    analysis, summary = adam.displays.build(study).exhibits
+    blocks = {line.cells[0] for line in analysis.parts[0].lines}
+    assert blocks == {"PH, V10: value", "PH, V11: change"}
+    assert "change (ADLB where BASE > 5" in analysis.footnotes[-1]
+    assert "Percentages are of the values that are not missing." in summary.footnotes
