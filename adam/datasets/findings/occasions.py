@@ -9,7 +9,6 @@ import numpy as np
 from adam.datasets.findings.search import Found
 from adam.derive import groups, pairing
 from adam.derive.groups import Array
-from adam.derive.moments import DAY
 from adam.derive.pairing import Key
 from adam.derive.records import LOCF, UNIT, WORST_CASE, Records, concat
 
@@ -51,18 +50,15 @@ def match_inputs(
     matched = [pair(index, part.each(True), same) for index, part in enumerate(parts)]
     if not per_visit and not (complete := _is_complete(matched)).all():
         for index, (part, own) in enumerate(zip(parts, matched, strict=True)):
-            dated, date = ~np.isnan(part.moments.date), pairing.date
-            of_the_day = (part.moments.precision >= DAY) | (
-                (part.time_point == "").all() & (wanted.time_point != "").any()
+            # Results of one date that are left over go together, whatever their visits.
+            dated, of_date = ~np.isnan(part.moments.date), [pairing.date, pairing.period]
+            own = pairing.first_found(
+                own, pair(index, dated & ~groups.marked(len(part), own[complete]), of_date)
             )
-            # What is left over takes a result of its date, whatever the visit: one that is left
-            # over too, one on its side of the dose, or one that stands for the whole day.
-            matched[index] = pairing.first_found(
-                own,
-                pair(index, dated & ~groups.marked(len(part), own[complete]), [date]),
-                pair(index, dated, [date, pairing.side_of_dose]),
-                pair(index, dated & of_the_day, [date]),
-            )
+            if (part.time_point == "").all():  # a visit's weight serves after the dose too
+                whole_visit = pair(index, dated, [*of_date, pairing.collected_visit])
+                own = np.where((own < 0) & (wanted.time_point != ""), whole_visit, own)
+            matched[index] = own
     sources = [groups.take(rows, own) for rows, own in zip(taken, matched, strict=True)]
     kept = _fullest(sources)
     matched, sources = ([own[kept] for own in rows] for rows in (matched, sources))

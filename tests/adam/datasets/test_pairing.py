@@ -32,7 +32,8 @@ DIFFERENCE = "parameters: {A: {}, B: {}, F: {label: F, formula: A - B}}"
         (("A|3|25|130|LYING", "B|3|25|110|STANDING"), [20]),
         (("A|3|25|10|AM", "A|3|25|20|PM", "B|3|25|1"), [9, 19]),
         (("A|2|20T08:00|10|PRE", "A|2|20T11:00|20|2H", "B|2|20T07:00|1"), [9, 19]),
-        (("A|3|25T08:00|10", "B|3|25T08:00|1", "A|3.1|25T16:00|20"), [9, 19]),
+        (("A|3|25T08:00|10", "B|3|25T08:00|1", "A|3.1|25T16:00|20"), [9]),
+        (("A|2|20|3", "B|2|20|1", "A|3|20T12:00|9"), [2]),
     ],
 )
 def test_the_inputs_of_a_formula(make, cells, records, expected):
@@ -292,3 +293,14 @@ def test_a_cuff_that_changes_arm_is_a_finding(make):
     """
     (finding,) = make(advs(""), VS=vs).findings
     assert (finding.code, finding.count) == ("series-unknown", 1)
+
+
+@pytest.mark.parametrize("first_period", [["A|2|29|1", "B|2|29|1"], ["B|2|29|1"]])
+def test_a_formula_takes_nothing_from_the_other_period_of_its_date(make, first_period):
+    spec = f"""
+        periods: [{{where: VISITNUM < 3, planned: '"A"'}}, {{where: VISITNUM > 2, planned: '"B"'}}]
+        {advs(DIFFERENCE)}
+    """
+    ex = "USUBJID|EXTRT|VISITNUM|EXSTDTC\n1|A|1|2020-03-20\n1|B|3|2020-03-29"
+    frame = make(spec, EX=ex, VS=signs(*first_period, "A|3|29|3"))["ADVS"]
+    assert frame.query("PARAMCD == 'F' and APERIOD == 2").empty
