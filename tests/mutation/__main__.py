@@ -22,6 +22,7 @@ from tests.mutation.named import named_mutants
 CHECKOUT = Path(__file__).resolve().parents[2]
 FOLDERS = ["adam/derive", "adam/stats"]
 TESTS = [f"tests/adam/{room}" for room in ("derive", "stats", "datasets", "expr", "analyses")]
+TESTS += ["tests/test_cases.py"]
 TARGET = 0.90
 
 
@@ -33,7 +34,7 @@ def options() -> argparse.Namespace:
     add("--folders", nargs="+", default=FOLDERS, help="the source to draw them from")
     add("--tests", nargs="+", default=TESTS, help="the folders or files of the tests to use")
     add("--only", default="", help="try only the drawn mutants whose names have this text")
-    add("--seconds", type=float, default=15, help="CPU seconds of tests for one mutant")
+    add("--seconds", type=float, default=10, help="CPU seconds of tests for one mutant")
     add("--jobs", type=int, default=1, help="how many mutants to try at once")
     add("--state", type=Path, default=CHECKOUT / ".mutation_cache", help="where results are kept")
     return parser.parse_args()

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy.stats import linregress
 
 from adam.derive.nca import compute_nca
 
@@ -16,3 +17,27 @@ def test_a_longer_fit_wins_only_within_0_0001_of_the_best(off, points):
     assert result.values["LAMZNPT"] == points
     assert result.values["R2ADJ"] == pytest.approx(1 - fall, abs=1e-12)
     assert result.values["LAMZ"] == pytest.approx(1 + 0.3 * off if points == 4 else 1)
+
+
+@pytest.mark.parametrize("unit", [1e-3, 1e3])
+def test_the_fit_is_the_best_regression_over_a_tail(unit):
+    time, conc = np.array([1, 2, 3, 4, 6, 9, 12]) * unit, np.array([40, 38, 36, 20, 12, 5.1, 2.3])
+    fits = []
+    for size in range(3, 7):
+        line = linregress(time[-size:], np.log(conc[-size:]))
+        fits.append((1 - (1 - line.rvalue**2) * (size - 1) / (size - 2), size, -line.slope))
+    best = max(fits)[0]
+    expected = [fit for fit in fits if fit[0] >= best - 0.0001][-1]
+    values = compute_nca(np.zeros(7, int), time, conc, [0], [0]).values
+    assert [values[code][0] for code in ("R2ADJ", "LAMZNPT", "LAMZ")] == pytest.approx(expected)
+
+
+def test_a_slight_decline_is_a_decline():
+    conc = np.exp([9, 0.002, 0.001, 0])
+    values = compute_nca(np.zeros(4, int), [1, 2, 3, 4], conc, [0], [0]).values
+    assert values["LAMZ"] == pytest.approx(0.001)
+
+
+def test_a_fall_below_0_has_a_linear_trapezoid():
+    result = compute_nca(np.zeros(3, int), [1, 2, 3], [8, -2, 4], [0], [0], "linear_up_log_down")
+    assert result.values["AUCLST"] == 4 + 3 + 1
