@@ -5,7 +5,8 @@ import hashlib
 from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
+from itertools import islice
 from pathlib import Path
 
 # An operator is swapped only within its family. `a >> b` for `a + b`, or `is` for `<`, fails on
@@ -34,7 +35,16 @@ def sample(root: Path, folders: list[str], size: int, seed: int) -> tuple[list[M
     paths = sorted(path for folder in folders for path in (root / folder).rglob("*.py"))
     every = [mutant for path in paths for mutant in _mutants(root, path)]
     every.sort(key=lambda mutant: hashlib.sha256(f"{seed} {mutant.name}".encode()).digest())
-    return every[:size], len(every)
+    return list(islice(filter(_compiles, every), size)), len(every)
+
+
+def _compiles(mutant: Mutant) -> bool:
+    """Cosmic Ray also writes `a & not b`, which no test is needed to find."""
+    try:
+        compile(mutant.source(), mutant.path, "exec")
+    except SyntaxError:
+        return False
+    return True
 
 
 def lines_to_reach(source: str, line: int) -> range:
@@ -66,7 +76,7 @@ def _mutants(root: Path, path: Path) -> Iterator[Mutant]:
                 continue
             name = f"{file}: {lines[at[0] - 1].strip()}: {kind}"
             seen[name] += 1
-            make = partial(mutate_code, source, operator, occurrence)
+            make = cache(partial(mutate_code, source, operator, occurrence))
             yield Mutant(f"{name} {seen[name]}", file, at[0], make)
 
 
