@@ -117,3 +117,51 @@ def test_a_medication_that_ends_on_the_dosing_day_is_concomitant(make, cells):
         "PRIOR",
         "CONCOMITANT",
     ]
+
+
+NAMED = "windows: [{visit: W2, where: VISITNUM == 3}, {visit: W8, where: VISITNUM == 4}]"
+
+
+@pytest.mark.parametrize(("day", "values"), [(20, [2]), (21, [])])
+def test_a_result_is_not_carried_back_past_a_visit_that_the_series_has(make, cells, day, values):
+    # Subject 2 had W2 late, so only subject 1's own W8 on day 20 stands in the way.
+    qs = scores((1, 99, day, 2), (1, 4, 20, 1), (2, 3, 30, 3), (2, 4, 57, 4))
+    assert cells(carried(make(adqs(f"{NAMED}, locf: {{}}"), QS=qs)), "AVAL") == values
+
+
+@pytest.mark.parametrize(
+    ("day", "value", "warnings"), [(57, 9, 0), (58, 9, 1), (60, 9, 1), (61, 1, 1)]
+)
+def test_a_result_later_than_most_had_the_visit_gets_a_warning(make, cells, day, value, warnings):
+    others = ((subject, 4, seen, 0) for subject, seen in ((2, 55), (3, 57), (4, 60)))
+    study = make(adqs(f"{NAMED}, locf: {{}}"), QS=scores((1, 3, 15, 1), (1, 99, day, 9), *others))
+    assert cells(carried(study), "AVAL") == [value]
+    assert sum(finding.severity == "warning" for finding in study.findings) == warnings
+
+
+def test_a_visit_that_nobody_has_takes_the_time_points_of_the_one_before(make, cells):
+    windows = "[{visit: A, to: 9}, {visit: B, from: 10, to: 19}, {visit: C, from: 20}]"
+    qs = scores((1, 3, 5, 1, "AM"), (1, 5, 25, 2, "PM"))
+    study = make(adqs(f"windows: {windows}, locf: {{}}"), QS=qs)
+    assert cells(carried(study), "AVISIT", "ATPT", "AVAL") == [("B", "AM", 1)]
+
+
+@pytest.mark.parametrize(
+    ("own", "asked", "values"),
+    [("AM", "PM", []), ("PM", "AM", []), ("", "AM", [1]), ("AM", "", [1])],
+)
+def test_a_result_goes_to_another_time_point_only_if_one_has_no_name(
+    make, cells, own, asked, values
+):
+    qs = scores((1, 3, 15, 1, own), (2, 4, 57, 2, asked))
+    assert cells(carried(make(adqs(f"{NAMED}, locf: {{}}"), QS=qs)), "AVAL") == values
+
+
+def test_a_worst_case_has_the_baseline_of_the_result_that_it_replaces(make, cells):
+    settings = """windows: [{visit: Mid, from: 10, to: 20}, {visit: Span, from: 21, to: 50}],
+        baseline: {by: [APERIOD]},
+        parameters: {X: {worst_case: {when: AGE > 0, value: 9, visit: Span}}}"""
+    ex = DOSES.replace("04-09", "04-19") + "\n2|A|2|2020-03-20\n2|B|4|2020-04-19"
+    qs = scores((1, 2, 1, 1), (1, 3, 25, 2), (1, 4, 31, 3), (2, 4, 31, 4), (2, 5, 40, 5))
+    frame = make(CROSSOVER + adqs(settings), EX=ex, QS=qs)["ADQS"]
+    assert cells(frame.query("DTYPE == 'WC'"), "APERIOD", "BASE") == [(1, 1), (2, 4)]

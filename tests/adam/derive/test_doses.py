@@ -129,3 +129,8 @@ def test_intervals_overlap_if_they_share_a_moment_and_one_repeats():
     start, end = np.array([[1, 5, 6, 1, 1, 3, 3], [5, 5, 9, 1, 1, 8, 3]])
     found = doses.find_overlaps(subject, start, end, start < end)
     assert np.flatnonzero(found).tolist() == [0, 1, 5, 6]
+
+
+def test_the_longest_gap_can_come_early_in_the_count_of_days():
+    dates, span = np.array([1.0, 9, 10]), (np.array([1.0]), np.array([10.0]))
+    assert doses.compute_longest_gap(np.zeros(3, int), dates, *span) == 7

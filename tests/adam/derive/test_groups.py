@@ -66,3 +66,13 @@ def test_the_latest_event_is_strictly_earlier_and_of_the_same_group():
     ids, times = np.array([0, 0, 0, 0, 1, 1, 2]), np.array([1, 2, 6, NAN, 3, 9, 9])
     found = groups.latest_before(ids, times, np.array([0, 0, 1, 1]), np.array([1, 5, NAN, 4]))
     assert found.tolist() == [-1, 0, 1, -1, -1, 3, -1]
+
+
+def test_a_time_with_no_event_before_it_has_none_wherever_the_events_sort():
+    found = groups.latest_before(np.array([0]), np.array([1.0]), np.zeros(2, int), np.array([2, 3]))
+    assert found.tolist() == [-1]
+
+
+def test_only_empty_text_and_nan_are_blank():
+    assert groups.is_blank(np.array(["", "a", " "], object)).tolist() == [True, False, False]
+    assert groups.is_blank(np.array([NAN, 0])).tolist() == [True, False]

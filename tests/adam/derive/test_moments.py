@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 
 from adam.derive import decimals
-from adam.derive.dates import compute_age, compute_study_day
+from adam.derive.dates import compute_age, compute_study_day, derive_imputed
 from adam.derive.moments import DAY, HOUR, Moments, could_be_in, place_among, time_order
+from sdtm_in.iso8601 import parse_iso
 
 
 def moments(*texts):
@@ -94,3 +95,19 @@ def test_fourteen_digits_are_kept(value, kept):
 def test_numbers_that_agree_to_twelve_digits_are_equal():
     found = decimals.compare(np.array([500 + 4e-10, 500 + 6e-10, 499, np.nan]), np.array(500.0))
     np.testing.assert_array_equal(found, [0, 1, -1, np.nan])
+
+
+@pytest.mark.parametrize(
+    ("text", "pick", "own", "expected"),
+    [
+        ("2020-03", "first", {"not_before": "2020-03-10"}, "2020-03-10"),
+        ("2020", "last", {"not_after": "2020-03-10"}, "2020-03-10"),
+        ("2020-03", "last", {"not_after": "2020-03-01"}, "2020-03-01"),
+        ("2020-03", "first", {"not_before": "2020-04-10"}, "2020-03-01"),
+        ("", "first", {"not_before": "2020-03-10"}, "NaT"),
+    ],
+)
+def test_a_records_own_dates_narrow_a_partial_date(text, pick, own, expected):
+    limits = {name: moments(date).earliest for name, date in own.items()}
+    found = derive_imputed(parse_iso(np.array([text], object)), pick, "year", [], [], **limits)
+    assert str(found.seconds.astype("datetime64[s]").astype("datetime64[D]")[0]) == expected

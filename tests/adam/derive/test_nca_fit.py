@@ -41,3 +41,8 @@ def test_a_slight_decline_is_a_decline():
 def test_a_fall_below_0_has_a_linear_trapezoid():
     result = compute_nca(np.zeros(3, int), [1, 2, 3], [8, -2, 4], [0], [0], "linear_up_log_down")
     assert result.values["AUCLST"] == 4 + 3 + 1
+
+
+def test_a_level_step_is_linear_and_a_fall_to_a_small_value_logarithmic():
+    result = compute_nca(np.zeros(3, int), [1, 2, 3], [2, 2, 0.5], [0], [0], "linear_up_log_down")
+    assert result.values["AUCLST"] == pytest.approx(1 + 2 + 1.5 / np.log(4))

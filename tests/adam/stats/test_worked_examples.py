@@ -9,10 +9,12 @@ from scipy import stats
 
 from adam.stats import NotEstimable
 from adam.stats.bioequivalence import fieller_paired, fit_crossover, log_normal_cv
+from adam.stats.fisher import fisher_exact
 from adam.stats.incidence import incidence
-from adam.stats.inference import chi_square_test
+from adam.stats.inference import chi_square_test, normal_test
 from adam.stats.linear import anova
 from adam.stats.rounding import round_half_away
+from adam.stats.signed_rank import signed_rank
 from adam.stats.tables import breslow_day, chi_square, cmh, common_odds_ratio
 
 
@@ -123,3 +125,17 @@ def test_the_rows_of_an_incidence_table_are_numbered_in_order():
     at_risk = pd.DataFrame({"USUBJID": ["1", "2"], "group": "T"})
     table = incidence(at_risk.assign(SOC=["Skin", "Eye"]), at_risk, ["SOC"])
     assert table["SOC"].to_dict() == {0: "", 1: "Eye", 2: "Skin"}
+
+
+def test_the_p_value_of_z():
+    assert normal_test(-1.959964).p == pytest.approx(0.05)
+
+
+def test_the_sides_of_fishers_test_in_a_table_that_is_not_symmetric():
+    # The first cell is 0 to 3 in 10, 40, 30 and 4 of 84 ways.
+    found = [fisher_exact([[2, 2], [1, 4]], side) for side in ("left", "right", "both")]
+    assert found == pytest.approx([80 / 84, 34 / 84, 44 / 84])
+
+
+def test_tiny_differences_have_ranks_too():
+    assert signed_rank(np.array([-1, 2, 3, 4]) * 1e-15).statistic == 4
