@@ -30,7 +30,10 @@ class AnalysisVisits(OccasionTable):
         sides = [findings.values(name).key for name in series]
         visit = [records.subject, records.period, records.analysis_visit_number]
         ids, count = groups.grouped(*visit, records.time_point)
-        analysed = records.analysed & ~_joins_other_lines(records)
+        analysed = records.analysed & ~_joins_other_lines(records, [])
+        for name, side in zip(series, sides, strict=True):  # a side joins only lines of its own
+            has_side = records.analysed & ~findings.values(name).missing & _splits(findings, name)
+            analysed |= has_side & ~_joins_other_lines(records, [side])
         for name in series:  # a parameter without a side goes on the line of each
             has_side = analysed & ~findings.values(name).missing & _splits(findings, name)
             analysed = analysed & (has_side | ~groups.any_in_group(ids, count, has_side))
@@ -97,7 +100,7 @@ class AnalysisVisits(OccasionTable):
         )
 
 
-def _joins_other_lines(records: Records) -> Array:
+def _joins_other_lines(records: Records, sides: list[Array]) -> Array:
     """Mark the results without a time point or a period, where only other parameters have one."""
     joins = records.each(False)
     for key, rest in (
@@ -106,7 +109,9 @@ def _joins_other_lines(records: Records) -> Array:
     ):
         has_one = records.analysed & ~groups.is_blank(key)
         if has_one.any():
-            visit, count = groups.grouped(records.subject, records.analysis_visit_number, *rest)
+            visit, count = groups.grouped(
+                records.subject, records.analysis_visit_number, *rest, *sides
+            )
             of_own = groups.any_in_group(*groups.grouped(visit, records.parameter), has_one)
             joins = joins | (groups.any_in_group(visit, count, has_one) & ~of_own)
     return joins

@@ -39,6 +39,7 @@ def choose(block: Block) -> Block:
         if own == "measured":
             _report_time_points(block)
         _report_switched_series(block)
+        _report_split_visits(block)
     records = windows.derive_analysis_visit(block.records, spec.windows)
     records, same_date = windows.derive_analysed(records, spec.windows)
     block = replace(block, records=records, chooses_in_visits=True)
@@ -124,6 +125,22 @@ def _report_switched_series(block: Block) -> None:
         "These results have no baseline, since the subject's is of another side, position or "
         "specimen.",
         "If that makes no difference, list what does under `series`, or write `series: []`.",
+    )
+
+
+def _report_split_visits(block: Block) -> None:
+    """Periods that go by date put a later period's pre-dose result in the period before."""
+    records = block.records
+    if not block.recipe.baseline_by_period:
+        return
+    ids, count = groups.grouped(records.series, records.collected_visit, records.moments.date)
+    placed = records.usable & ~np.isnan(records.period)
+    block.warn(
+        "baseline-undecided",
+        groups.varies_in_group(ids, count, records.period, placed) & ~records.can_be_baseline,
+        "These results of one visit and date are in two periods, so the one before the dose is not "
+        "the later period's baseline.",
+        "Give the periods a `where` that these records can meet, such as one on VISITNUM.",
     )
 
 

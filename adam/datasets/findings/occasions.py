@@ -43,22 +43,25 @@ def match_inputs(
     wanted = stacked.take(groups.distinct_rows(stacked.each(True), ids))
     wanted = wanted.take(np.argsort(~wanted.is_series_baseline, kind="stable"))
 
-    def pair(index: int, among: Array, keys: list[Key]) -> Array:
+    def pair(index: int, among: Array, keys: Sequence[Key]) -> Array:
         fixed = inputs[index].fixed_qualifiers
         return pairing.pair(wanted, parts[index], among, keys, loose, fixed=fixed)
 
     matched = [pair(index, part.each(True), same) for index, part in enumerate(parts)]
     if not per_visit and not (complete := _is_complete(matched)).all():
         for index, (part, own) in enumerate(zip(parts, matched, strict=True)):
-            # Results of one date that are left over go together, whatever their visits.
-            dated, of_date = ~np.isnan(part.moments.date), [pairing.date, pairing.period]
-            own = pairing.first_found(
-                own, pair(index, dated & ~groups.marked(len(part), own[complete]), of_date)
+            # What is left over takes a result of its date. A visit's weight serves after the dose
+            # too, and periods that go by date can change in the middle of a visit.
+            dated = ~np.isnan(part.moments.date)
+            left = dated & ~groups.marked(len(part), own[complete])
+            of_visit = [pairing.date, pairing.collected_visit, _period_without_visit]
+            whole_visit = pair(index, dated & (part.time_point == ""), of_visit)
+            matched[index] = pairing.first_found(
+                own,
+                pair(index, left, of_visit),
+                np.where(wanted.time_point != "", whole_visit, -1),
+                pair(index, left, [pairing.date, pairing.period]),
             )
-            if (part.time_point == "").all():  # a visit's weight serves after the dose too
-                whole_visit = pair(index, dated, [*of_date, pairing.collected_visit])
-                own = np.where((own < 0) & (wanted.time_point != ""), whole_visit, own)
-            matched[index] = own
     sources = [groups.take(rows, own) for rows, own in zip(taken, matched, strict=True)]
     kept = _fullest(sources)
     matched, sources = ([own[kept] for own in rows] for rows in (matched, sources))
@@ -169,6 +172,10 @@ def _keys(stacked: Records, per_visit: bool, has_replicates: bool) -> tuple[list
 
 def _baseline_or_visit(records: Records) -> Array:
     return np.where(records.is_series_baseline, -np.inf, records.visit_number)
+
+
+def _period_without_visit(records: Records) -> Array:
+    return np.where(np.isnan(records.collected_visit), records.period, np.nan)
 
 
 def _baseline_period(records: Records) -> Array:

@@ -304,3 +304,41 @@ def test_a_formula_takes_nothing_from_the_other_period_of_its_date(make, first_p
     ex = "USUBJID|EXTRT|VISITNUM|EXSTDTC\n1|A|1|2020-03-20\n1|B|3|2020-03-29"
     frame = make(spec, EX=ex, VS=signs(*first_period, "A|3|29|3"))["ADVS"]
     assert frame.query("PARAMCD == 'F' and APERIOD == 2").empty
+
+
+BY_DATE = """periods: [{where: EXTRT == "A", planned: '"A"'}, {where: EXTRT == "B", planned: '"B"'}]
+"""
+TWO_DOSES = f"{DOSE}\n1|B|2020-03-29T09:00"
+
+
+def test_a_visit_stays_whole_where_periods_go_by_date(make, cells):
+    vs = signs("A|2|20T08:00|10", "B|2|20|1", "A|3|22|20", "B|3|22|3")
+    frame = make(BY_DATE + advs(DIFFERENCE), EX=TWO_DOSES, VS=vs)["ADVS"]
+    assert cells(frame.query("PARAMCD == 'F' and VISITNUM == 3"), "AVAL", "BASE") == [(17, 9)]
+
+
+def test_a_predose_result_that_falls_in_the_period_before_is_a_finding(make):
+    vs = signs("A|2|20T08:00|1|PRE", "A|3|29T08:00|2|PRE", "A|3|29T11:00|3|2H")
+    study = make(BY_DATE + advs("baseline: {by: [APERIOD]}"), EX=TWO_DOSES, VS=vs)
+    assert [(finding.code, finding.count) for finding in study.findings] == [
+        ("baseline-undecided", 2)
+    ]
+
+
+def test_a_visits_own_weight_comes_before_another_visits(make, cells):
+    vs = signs("B|2|20|1", "A|2|20T08:00|10|PRE", "A|2|20T11:00|20|2H", "B|2.1|20T18:00|5")
+    frame = make(advs(DIFFERENCE), EX=DOSE, VS=vs)["ADVS"]
+    assert sorted(cells(frame.query("PARAMCD == 'F' and VISITNUM == 2"), "AVAL")) == [9, 19]
+
+
+def test_an_eye_without_time_points_keeps_its_line(make, cells):
+    vs = """
+        USUBJID|VSTESTCD|VSLAT|VSTPT|VISITNUM|VSDTC|VSSTRESN
+        1|A|LEFT|AM|3|2020-03-25|10
+        1|A|RIGHT|AM|4|2020-03-30|11
+        1|B|LEFT||3|2020-03-25|1
+        1|B|RIGHT||3|2020-03-25|2
+    """
+    spec = f"{advs('')}\n{summary('keep: [USUBJID, VSLAT, AVISITN, ATPT]')}"
+    lines = make(spec, VS=vs)["S"].query("AVISITN == 3")
+    assert cells(lines, "VSLAT", "X", "Y") == [("LEFT", 10, 1), ("RIGHT", None, 2)]
