@@ -50,9 +50,8 @@ def _intervals(one: Reported) -> Iterator[Plot]:
         what, scale, neutral = "Difference", 1, 0
         decimals = significant_decimals([numbers for _, numbers in results])
     margins = tuple(scale * limit for limit in one.analysis.limits or ())
-    if margins and results:
-        limits = " and ".join(f"{margin:g}" for margin in margins)
-        one.reporter.footnote(f"Dashed lines are the margins of equivalence, {limits}.")
+    limits = " and ".join(f"{margin:g}" for margin in margins)
+    title = f"Dashed lines are the margins of equivalence, {limits}" if margins else ""
     x = Axis(f"{what} with {one.interval}", margins=margins, neutral=neutral)
     for start in range(0, len(results), _INTERVALS_A_PAGE):
         labels, numbers = zip(*results[start : start + _INTERVALS_A_PAGE], strict=True)
@@ -64,7 +63,7 @@ def _intervals(one: Reported) -> Iterator[Plot]:
         )
         places = np.arange(len(names), dtype=float)
         series = PlotSeries("interval", table[:, 0], places, low=table[:, 1], high=table[:, 2])
-        yield Plot((Panel("", x, Axis(names=names), (series,)),), one.caption, across=1)
+        yield Plot((Panel(title, x, Axis(names=names), (series,)),), one.caption, across=1)
 
 
 def means_figure(analyses: Sequence[Reported], spec: MeansFigure) -> list[Part]:

@@ -37,7 +37,7 @@ class Eligibility:
         self._count = period_count(reader)
         self.periods = np.tile(chosen.subjects, (self._count + 1, 1))
         self._demands: list[str] = []
-        self.by_parameter: dict[str, Mask] = {}  # like `periods`, where a baseline narrows them
+        self.by_parameter: dict[str, Mask] = {}  # like `periods`, by a baseline or a side
         self.other_baselines = np.zeros(len(reader), bool)  # the records that it rejects
         # In ADSL there are no events but those that `where` defines.
         if not (reader.name == "ADSL" and chosen.request.counts_events):
@@ -73,22 +73,42 @@ class Eligibility:
                 records |= ~reader.outcome(part, at).to_numpy(bool, na_value=False)
         return records
 
-    def narrow_by_side(self) -> Mask:
-        """Take out, and return, the subjects whose findings are all of sides that are not wanted.
+    def narrow_by_side(self) -> dict[str, Mask]:
+        """Take out the subjects whose findings are all of sides that are not wanted.
 
-        One whose study eye is the right one lacks nothing in the left.
+        One whose study eye is the right one lacks nothing in the left, even if another parameter
+        is measured in both. Return who is out of each parameter alone, and under "" out of all.
         """
         reader, chosen, before = self._reader, self._chosen, self.subjects
+        is_other, demands = np.zeros(len(reader), bool), []
+        is_wanted = np.ones(len(reader), bool)
         for side in filter(_SIDE.fullmatch, reader.frame):
-            sided = chosen.of_parameters & (reader.levels(side).codes != NO_LEVEL)
             for text, at in chosen.request.where:
                 if part := implied(text, partial(_is_named, side)):
                     wanted = reader.outcome(part, at).to_numpy(bool, na_value=False)
-                    kept = reader.subject[(sided & wanted) | chosen.records]
-                    others = np.setdiff1d(reader.subject[sided & reader.of_subjects(before)], kept)
-                    self.periods[:, others] = False
-                    self._demands += [part] if len(others) else []
-        return before & ~self.subjects
+                    is_other |= ~wanted & (reader.levels(side).codes != NO_LEVEL)
+                    is_wanted &= wanted
+                    demands.append(part)
+        if not is_other.any():
+            return {}
+
+        def have_only_others(records: Mask) -> Mask:
+            kept = reader.subject[records & (is_wanted | chosen.records)]
+            others = np.setdiff1d(reader.subject[records & is_other], kept)
+            return before & np.isin(np.arange(len(before)), others)
+
+        of_each = {
+            code: reader.column("PARAMCD").isin([code]).to_numpy()
+            for code in chosen.request.parameters or self._parameters()
+        }
+        lost = {"": have_only_others(np.any([np.zeros_like(is_other), *of_each.values()], axis=0))}
+        self.periods[:, lost[""]] = False
+        self._demands += demands if lost[""].any() else []
+        for code, records in of_each.items() if chosen.request.by_occasion else ():
+            lost[code] = have_only_others(records) & ~lost[""]
+            if lost[code].any():
+                self.by_parameter[code] = self.by_parameter.get(code, self.periods) & ~lost[code]
+        return lost
 
     def warn_of_hidden_traits(self) -> None:
         """Report a subject's trait that only the dataset holds, and so cannot narrow ADSL."""

@@ -188,10 +188,13 @@ class DataSelection:
             outside |= self.eligibility.ruled_out(reader.dataset.series)
             self._remove_members(outside | self.eligibility.other_baselines)
         elif self.members is not None:
-            is_other = self.eligibility.narrow_by_side()[self.members.subject]
-            lost, self.members = self.members[is_other], self.members[~is_other]
             reason = "by `where`, as their findings are all of another side"
-            self.left_out.append(LeftOut(reason, "stated", lost, [""] * len(lost)))
+            for parameter, subjects in self.eligibility.narrow_by_side().items():
+                is_other = subjects[self.members.subject]
+                lost = self.members[is_other]
+                self.left_out.append(LeftOut(reason, "stated", lost, [parameter] * len(lost)))
+                if not parameter:
+                    self.members = self.members[~is_other]
 
     def _remove_members(self, outside: Mask, reason: str = "") -> None:
         """Without a `reason` they are of another subgroup, and not left out of this one."""

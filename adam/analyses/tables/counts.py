@@ -149,7 +149,7 @@ class _LineCounter:
             if narrowed:
                 subjects = np.isin(np.arange(len(subjects)), above.reader.subject[records])
             chosen[period] = _of_period(reader, usable & reader.of_subjects(subjects), period)
-        within = above.parent if above.narrowed else None
+        within = self._rows(above, quietly=True) if above.narrowed else None
         return replace(above, reader=reader, chosen=chosen, narrowed=narrowed, within=within)
 
     def _rows(self, own: _Heritage, *, quietly: bool = False) -> GroupedRows:

@@ -331,3 +331,55 @@ displays:
     assert blocks == {"PH, V10: value", "PH, V11: change"}
     assert "change (ADLB where BASE > 5" in analysis.footnotes[-1]
     assert "Percentages are of the values that are not missing." in summary.footnotes
+
+
+def sided(make, settings):
+    """IOP is of both eyes, PAIN of none, and CURE of the study eye: the left in 1 and 3."""
+    lines = ["USUBJID|OETESTCD|OELAT|OESTRESN|VISITNUM|VISIT|OEDTC"]
+    for subject, side in enumerate(["LEFT", "RIGHT"] * 2, 1):
+        results = ("IOP|LEFT|1", "IOP|RIGHT|1", f"CURE|{side}|1", f"PAIN||{subject % 2}")
+        lines += [f"{subject}|{result}|11|V11|2020-03-30" for result in results]
+    declared = f"analyses: {{a: {{dataset: ADOE, {settings}}}}}"
+    spec = "treatments: [A, B]\nfindings: {ADOE: {}}\n" + declared
+    return make(spec, OE="\n".join(lines), **subjects(*"AABB")).results
+
+
+def test_a_parameter_of_both_eyes_makes_no_failures_in_one_of_the_study_eye(make):
+    chosen = 'parameters: [IOP, CURE], where: OELAT == "LEFT"'
+    found = sided(make, f"kind: proportions, {chosen}, missing: failure")
+    sizes = values(found.frame, "n", "parameter", "group")
+    assert [sizes[code, group] for code in ("IOP", "CURE") for group in "AB"] == [2, 2, 1, 1]
+    assert ("2, CURE", "4, CURE") in [finding.records for finding in found.findings]
+
+
+@pytest.mark.parametrize(
+    ("where", "size"), [('PARAMCD == "CURE" and OELAT == "LEFT"', 2), ("missing(OELAT)", 4)]
+)
+def test_a_side_narrows_n_by_the_findings_that_are_asked_for(make, where, size):
+    found = sided(make, f"kind: incidence, where: {where} and AVAL == 1")
+    assert values(found.frame, "n")["Overall"] == size
+
+
+def test_a_line_without_a_label_hands_down_its_treatments_too(make):
+    serious = '{dataset: ADAE, where: AESER == "Y", rows: [{label: W, dataset: ADSL}]}'
+    found = crossed_displays(make, f"kind: counts, by: TRTA, rows: [{serious}]")
+    assert values(found, "count") == {"A": 1, "B": 0, "Overall": 1}
+
+
+def test_half_a_pair_gets_one_warning(make):
+    chosen = "dataset: ADLB, time: [], where: 'VISITNUM in [11, 21]'"
+    declared = f"analyses: {{a: {{kind: signed_rank, {chosen}}}}}"
+    lb = laboratory(PH={1: (1, 2, 3, 4), 2: (1, 5, 3, 4), 3: (1, 2)})
+    study = make(CROSSOVER % "[]" + declared, LB=lb, **subjects("A-B", "A-B", "B-A"))
+    assert warnings(study.results) == [("analysis-left-out", ("3, PH",))]
+
+
+def test_margins_are_named_on_their_own_page(make):
+    chosen = "kind: anova, dataset: ADLB, timepoints: [V11]"
+    declared = f"""
+analyses: {{a: {{{chosen}, limits: [-1, 1]}}, b: {{{chosen}}}}}
+displays: {{F: {{title: F, kind: interval, analyses: [a, b]}}}}"""
+    study = make(PARALLEL + declared, LB=laboratory(PH=PH), **SEVEN)
+    (figure,) = adam.displays.build(study).exhibits
+    assert ["-1 and 1" in part.panels[0].title for part in figure.parts] == [True, False]
+    assert not any("margins" in footnote for footnote in figure.footnotes)
