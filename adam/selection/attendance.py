@@ -79,16 +79,16 @@ def report_left_out(
     concerns a group that is not `compared` is only a note.
     """
     found: dict[tuple[Severity, Cause, str], dict[int, list[str]]] = {}
-    reasons: dict[tuple[Severity, int, str], str] = {}
+    reasons: dict[tuple[int, str], str] = {}
     for loss in _losses(selection, lacking, names_unplaced):
         subjects, groups = loss.rows.subject.tolist(), loss.rows.group.tolist()
         for subject, group, occasion in zip(subjects, groups, loss.occasions, strict=True):
             kind = (severities[loss.cause], loss.cause, loss.reason)
             if compared is not None and group not in (*compared, NO_GROUP):
                 kind = ("note", loss.cause, f"{loss.reason}, in a group that is not compared")
-            # Half a pair is one loss: the value that is missing, and the one that goes with it.
-            if loss.cause == "missing":
-                kind = (*kind[:2], reasons.setdefault((kind[0], subject, occasion), kind[2]))
+            elif loss.cause == "missing":
+                # Half a pair is one loss: the missing value, and the one that goes with it.
+                kind = (*kind[:2], reasons.setdefault((subject, occasion), loss.reason))
             found.setdefault(kind, {}).setdefault(subject, []).append(occasion)
     identifiers = selection.reader.adsl.frame["USUBJID"].to_numpy()
     for (severity, cause, reason), lost in found.items():

@@ -84,7 +84,8 @@ class Eligibility:
         is_wanted = np.ones(len(reader), bool)
         for side in filter(_SIDE.fullmatch, reader.frame):
             for text, at in chosen.request.where:
-                if part := implied(text, partial(_is_named, side)):
+                part = implied(text, partial(_is_side_or_parameter, side))
+                if part and side in names_in(part):
                     wanted = reader.outcome(part, at).to_numpy(bool, na_value=False)
                     is_other |= ~wanted & (reader.levels(side).codes != NO_LEVEL)
                     is_wanted &= wanted
@@ -302,5 +303,5 @@ class Eligibility:
         )
 
 
-def _is_named(name: str, node: ast.expr) -> bool:
-    return isinstance(node, ast.Name) and node.id == name
+def _is_side_or_parameter(side: str, node: ast.expr) -> bool:
+    return names_parameter(node) or (isinstance(node, ast.Name) and node.id == side)

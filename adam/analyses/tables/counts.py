@@ -46,7 +46,7 @@ class _Heritage:
     parent: GroupedRows | None = None  # what the nearest line above counted
     path: tuple[str, ...] = ()
     total_only: bool = False
-    narrowed: bool = False  # a line above has a condition
+    narrowed: bool = False  # a line above has a condition, or counts records other than ADSL's
     within: GroupedRows | None = None  # what a narrowing line in another dataset counted
 
 
@@ -104,6 +104,7 @@ class _LineCounter:
                 yield CountedLine(label, len(own.path), (None,) * len(self._table.columns))
             else:
                 yield self._line(label, label, rows, own)
+                own = replace(own, narrowed=own.narrowed or own.reader.name != "ADSL")
             own = replace(own, parent=rows, path=(*own.path, label))
         if not row.each:
             yield from self._under(row, own, at)
@@ -135,22 +136,25 @@ class _LineCounter:
             yield level, f"{label}: {level}", replace(own, chosen=within, narrowed=True)
 
     def _switch(self, above: _Heritage, reader: DatasetReader) -> _Heritage:
-        """Go on in another dataset, with the subjects that the conditions above have left.
+        """Go on in another dataset, with the subjects that the lines above have left.
 
-        A line on ADSL under no other line's condition counts those of the column's N.
+        A line on ADSL under no line that narrows counts those of the column's N.
         """
-        narrowed = above.narrowed or bool(self._spec.where and reader.name != "ADSL")
+        table = self._table
         stated = NONE if self._spec.analysis_flag == NONE else None
         usable = flagged(reader, analysis_flag(reader, stated))
         usable = usable & in_population(reader, self._spec.population)
         chosen = {}
         for period, records in above.chosen.items():
-            subjects = self._table.selection.eligibility.subjects
-            if narrowed:
+            subjects = table.selection.eligibility.subjects
+            if above.narrowed:
                 subjects = np.isin(np.arange(len(subjects)), above.reader.subject[records])
+            elif self._spec.where and reader.name != "ADSL":
+                selected = _of_period(table.reader, table.selection.chosen.records, period)
+                subjects = np.isin(np.arange(len(subjects)), table.reader.subject[selected])
             chosen[period] = _of_period(reader, usable & reader.of_subjects(subjects), period)
         within = self._rows(above, quietly=True) if above.narrowed else None
-        return replace(above, reader=reader, chosen=chosen, narrowed=narrowed, within=within)
+        return replace(above, reader=reader, chosen=chosen, within=within)
 
     def _rows(self, own: _Heritage, *, quietly: bool = False) -> GroupedRows:
         selection, parts = self._table.selection, []

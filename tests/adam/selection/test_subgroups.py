@@ -344,8 +344,11 @@ def sided(make, settings):
     return make(spec, OE="\n".join(lines), **subjects(*"AABB")).results
 
 
-def test_a_parameter_of_both_eyes_makes_no_failures_in_one_of_the_study_eye(make):
-    chosen = 'parameters: [IOP, CURE], where: OELAT == "LEFT"'
+@pytest.mark.parametrize(
+    "chosen", ["parameters: [IOP, CURE], where:", 'where: PARAMCD == "PAIN" or']
+)
+def test_a_parameter_of_both_eyes_makes_no_failures_in_one_of_the_study_eye(make, chosen):
+    chosen += ' OELAT == "LEFT"'
     found = sided(make, f"kind: proportions, {chosen}, missing: failure")
     sizes = values(found.frame, "n", "parameter", "group")
     assert [sizes[code, group] for code in ("IOP", "CURE") for group in "AB"] == [2, 2, 1, 1]
@@ -383,3 +386,30 @@ displays: {{F: {{title: F, kind: interval, analyses: [a, b]}}}}"""
     (figure,) = adam.displays.build(study).exhibits
     assert ["-1 and 1" in part.panels[0].title for part in figure.parts] == [True, False]
     assert not any("margins" in footnote for footnote in figure.footnotes)
+
+
+@pytest.mark.parametrize(
+    ("display", "line", "counts"),
+    [
+        ("", "dataset: ADAE", [1, 3, 3]),
+        ("where: AGE > 0,", "dataset: ADAE", [1, 3, 3]),
+        ('dataset: ADAE, where: AESER == "Y",', "", [1, 0, 1]),
+        ("", "dataset: ADAE, heading: true", [3, 4, 4]),
+        ("where: AGE > 0,", "dataset: ADAE, heading: true", [3, 4, 4]),
+    ],
+)
+def test_a_count_of_events_narrows_the_lines_under_it(make, display, line, counts):
+    women = '{label: W, dataset: ADSL, where: SEX == "F"}'
+    rows = f"[{{label: E, rows: [{women}], {line}}}]"
+    found = crossed_displays(make, f"kind: counts, by: TRTA, {display} rows: {rows}")
+    assert list(values(found[found.parameter == "E / W"], "count").values()) == counts
+
+
+def test_a_loss_in_a_group_that_is_not_compared_hides_no_other(make):
+    settings = "dataset: ADOE, timepoints: [V11], compare: [A - B], missing: exclude"
+    declared = f"analyses: {{a: {{kind: mixed, {settings}}}}}"
+    rules = EYES.replace("[A, B]", "[A, B, C]") % "TRTP: {value: GIVEN}"
+    for left, right in ("BC", "CB"):
+        oe = eyes(*PAIRS, (4, "LEFT", left, "Y", 1), (4, "RIGHT", right, "Y", 1))
+        findings = make(rules + declared, OE=oe, **subjects(*"AAAC")).results.findings
+        assert any("lack of AVAL: 1 subject" in finding.message for finding in findings)
