@@ -12,7 +12,7 @@ from adam.datasets.findings.table import ParameterTable
 from adam.derive import groups
 from adam.derive.groups import Array
 from adam.derive.moments import Moments
-from adam.derive.records import Records
+from adam.derive.records import UNIT, Records
 from adam.engine.domain import Domain, domain_named
 from adam.expr.evaluate import evaluate
 from adam.expr.scope import Column, Place
@@ -31,11 +31,11 @@ class AnalysisVisits(OccasionTable):
         visit = [records.subject, records.period, records.analysis_visit_number]
         ids, count = groups.grouped(*visit, records.time_point)
         analysed = records.analysed & ~_joins_other_lines(records, [])
-        for name, side in zip(series, sides, strict=True):  # a side joins only lines of its own
-            has_side = records.analysed & ~findings.values(name).missing & _splits(findings, name)
+        sided = [records.analysed & _has_side(findings, name) for name in series]
+        for side, has_side in zip(sides, sided, strict=True):  # it joins only its own side's lines
             analysed |= has_side & ~_joins_other_lines(records, [side])
-        for name in series:  # a parameter without a side goes on the line of each
-            has_side = analysed & ~findings.values(name).missing & _splits(findings, name)
+        for has_side in sided:  # a parameter without a side goes on the line of each
+            has_side = analysed & has_side
             analysed = analysed & (has_side | ~groups.any_in_group(ids, count, has_side))
         ids, count = groups.grouped(ids, *sides)
         # The visit's date is that of an observed record, never that of a carried one.
@@ -71,7 +71,7 @@ class AnalysisVisits(OccasionTable):
             records,
             parameter=records.each(0),
             qualifiers={root: records.qualifiers[root] for root in roots},
-            splits={root: records.splits[root] for root in roots},
+            splits=dict.fromkeys(roots, records.each(True)),
             replicates={},
         )
         return RowOccasions(self._findings.recipe, records, records.each(False))
@@ -117,11 +117,12 @@ def _joins_other_lines(records: Records, sides: list[Array]) -> Array:
     return joins
 
 
-def _splits(findings: ParameterTable, name: str) -> Array:
-    """Mark the records of the parameters whose series a variable tells apart."""
+def _has_side(findings: ParameterTable, name: str) -> Array:
+    """Mark the records whose series a variable tells apart, and those of a study eye."""
     roots = {r for block in findings.blocks for r, q in block.qualifiers.items() if q.name == name}
     records = findings.occasions.records
-    return np.asarray(np.any([records.splits[root] for root in roots], axis=0))
+    counts = np.any([records.splits[root] | (root == UNIT) for root in roots], axis=0)
+    return np.asarray(counts & ~findings.values(name).missing)
 
 
 def _visits(domain: Domain, number: Array, moments: Moments) -> Array:

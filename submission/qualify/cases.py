@@ -1,6 +1,7 @@
 """Cases: small studies, each with an expect.yaml that says what is right."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -58,8 +59,9 @@ class ShippedCase:
         except InputError as error:
             if not self.may_refuse or error.findings[0].code in OBSTACLES:
                 raise
-            # The folder's own name must not supply the words.
-            said = " ".join(str(error).replace(str(self.folder), "").split())
+            # Neither the folder's own name nor a remedy's suggestion must supply the words.
+            said = " ".join(str(replace(finding, remedy="")) for finding in error.findings)
+            said = " ".join(said.replace(str(self.folder), "").split())
             evidence.expect(_mentions(said, self.may_refuse), f"Refused in other words: {said}")
             evidence.remark = f"Refused: {error.findings[0].code}"
             return evidence
@@ -78,8 +80,8 @@ class ShippedCase:
     def _check_values(self, table: dict[str, Any], out: Path, evidence: Evidence) -> None:
         names = [name.upper() for name in table["columns"]]
         place = f"{rows.file_name(table['dataset'])} ({', '.join(names)})"
-        written = rows.written_rows(out, table["dataset"], table.get("where", {}))
-        left = [[row.get(name, "") for name in names] for row in written]
+        written = rows.written_rows(out, table["dataset"], table.get("where", {}), names)
+        left = [[row[name] for name in names] for row in written]
         evidence.compared += len(names) * len(table["rows"]) or 1  # that there is no row counts too
         for row in table["rows"]:
             expected = [rows.plain(value) for value in row]

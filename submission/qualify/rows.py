@@ -4,7 +4,7 @@ import csv
 import datetime as dt
 import gzip
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -57,7 +57,9 @@ def written_file(package: Path, name: str) -> Path:
     return found[0]
 
 
-def written_rows(package: Path, dataset: str, where: Mapping[str, Any]) -> list[Record]:
+def written_rows(
+    package: Path, dataset: str, where: Mapping[str, Any], needed: Sequence[str] = ()
+) -> list[Record]:
     """Read a dataset's rows that have, for each variable in `where`, a value that it lists."""
     path = written_file(package, file_name(dataset))
     if dataset == RESULTS:
@@ -65,9 +67,12 @@ def written_rows(package: Path, dataset: str, where: Mapping[str, Any]) -> list[
     else:
         with path.open("rb") as file:  # pyreadstat cannot open every path on Windows
             rows = _records(pyreadstat.read_xport(file)[0].to_dict("records"))
+    for name in map(str.upper, (*needed, *where)):
+        if rows and name not in rows[0]:
+            raise NotWritten(f"{path.name} has no variable {name}.")
     for name, wanted in where.items():
         allowed = [plain(value) for value in _listed(wanted)]
-        rows = [row for row in rows if row.get(name.upper(), "") in allowed]
+        rows = [row for row in rows if row[name.upper()] in allowed]
     return rows
 
 

@@ -6,9 +6,11 @@ from typing import Literal
 import numpy as np
 
 from adam.datasets.findings.block import Averaged, Block, Note
+from adam.datasets.periods import first_doses
 from adam.derive import averages, baseline, groups, windows
 from adam.derive.baseline import BaselineRule, OwnBaselines
 from adam.derive.groups import Array
+from adam.engine.table import RuleTable
 
 _SAME_DATE_REMEDY = (
     "If that is not meant, narrow `where`, average them with `replicates`, or tell them apart "
@@ -39,7 +41,7 @@ def choose(block: Block) -> Block:
         if own == "measured":
             _report_time_points(block)
         _report_switched_series(block)
-        _report_split_visits(block)
+        _report_predose_in_period_before(block)
     records = windows.derive_analysis_visit(block.records, spec.windows)
     records, same_date = windows.derive_analysed(records, spec.windows)
     block = replace(block, records=records, chooses_in_visits=True)
@@ -128,19 +130,24 @@ def _report_switched_series(block: Block) -> None:
     )
 
 
-def _report_split_visits(block: Block) -> None:
+def _report_predose_in_period_before(block: Block) -> None:
     """Periods that go by date put a later period's pre-dose result in the period before."""
-    records = block.records
-    if not block.recipe.baseline_by_period:
+    recipe, records = block.recipe, block.records
+    if not recipe.baseline_by_period:
         return
-    ids, count = groups.grouped(records.series, records.collected_visit, records.moments.date)
-    placed = records.usable & ~np.isnan(records.period)
+    doses = first_doses(RuleTable(recipe.run, recipe.name, records.subject))
+    misplaced = records.each(False)
+    for number, dose in enumerate(doses[1:], 2):
+        of_period = records.is_baseline & (records.baseline_period == number)
+        has_baseline = groups.any_in_group(*groups.grouped(records.series), of_period)
+        predose = (records.moments.date == dose.values.moments.date) & (records.period < number)
+        misplaced = misplaced | (predose & ~has_baseline)
     block.warn(
         "baseline-undecided",
-        groups.varies_in_group(ids, count, records.period, placed) & ~records.can_be_baseline,
-        "These results of one visit and date are in two periods, so the one before the dose is not "
-        "the later period's baseline.",
-        "Give the periods a `where` that these records can meet, such as one on VISITNUM.",
+        misplaced & records.usable,
+        "These results of a period's dosing day are in the period before, and the new one has no "
+        "baseline.",
+        "If they are meant as that, give the periods a `where` that puts them there.",
     )
 
 

@@ -43,9 +43,12 @@ def match_inputs(
     wanted = stacked.take(groups.distinct_rows(stacked.each(True), ids))
     wanted = wanted.take(np.argsort(~wanted.is_series_baseline, kind="stable"))
 
+    repeats = [_is_unlabelled_repeat(part) & (not per_visit) for part in parts]
+
     def pair(index: int, among: Array, keys: Sequence[Key]) -> Array:
         fixed = inputs[index].fixed_qualifiers
-        return pairing.pair(wanted, parts[index], among, keys, loose, fixed=fixed)
+        found = pairing.pair(wanted, parts[index], among, keys, loose, fixed=fixed)
+        return np.where(groups.take(repeats[index], found) & (wanted.time_point != ""), -1, found)
 
     matched = [pair(index, part.each(True), same) for index, part in enumerate(parts)]
     if not per_visit and not (complete := _is_complete(matched)).all():
@@ -69,6 +72,13 @@ def match_inputs(
     occasions = replace(_merged(parts, matched), is_series_baseline=wanted.is_series_baseline[kept])
     _report_mismatches(code, inputs, sources, occasions, same)
     return occasions, sources
+
+
+def _is_unlabelled_repeat(part: Records) -> Array:
+    """Unlike a weight, a further reading beside those at time points stands for none of them."""
+    visits = groups.grouped(part.series, part.collected_visit, part.moments.date)
+    labelled = part.time_point != ""
+    return np.asarray(~labelled & groups.any_in_group(*visits, labelled))
 
 
 def _is_complete(matched: list[Array]) -> Array:

@@ -33,6 +33,7 @@ DIFFERENCE = "parameters: {A: {}, B: {}, F: {label: F, formula: A - B}}"
         (("A|3|25|10|AM", "A|3|25|20|PM", "B|3|25|1"), [9, 19]),
         (("A|2|20T08:00|10|PRE", "A|2|20T11:00|20|2H", "B|2|20T07:00|1"), [9, 19]),
         (("A|3|25T08:00|10", "B|3|25T08:00|1", "A|3.1|25T16:00|20"), [9]),
+        (("A|3|25|10|PRE", "B|3|25|1|PRE", "A|3|25|12", "B|3|25|2", "A|3|25|20|2H"), [9, 10]),
         (("A|2|20|3", "B|2|20|1", "A|3|20T12:00|9"), [2]),
     ],
 )
@@ -318,10 +319,10 @@ def test_a_visit_stays_whole_where_periods_go_by_date(make, cells):
 
 
 def test_a_predose_result_that_falls_in_the_period_before_is_a_finding(make):
-    vs = signs("A|2|20T08:00|1|PRE", "A|3|29T08:00|2|PRE", "A|3|29T11:00|3|2H")
+    vs = signs("A|2|20T08:00|1|PRE", "A|3|29T08:00|2|PRE", "A|4|30|3")
     study = make(BY_DATE + advs("baseline: {by: [APERIOD]}"), EX=TWO_DOSES, VS=vs)
     assert [(finding.code, finding.count) for finding in study.findings] == [
-        ("baseline-undecided", 2)
+        ("baseline-undecided", 1)
     ]
 
 
@@ -342,3 +343,15 @@ def test_an_eye_without_time_points_keeps_its_line(make, cells):
     spec = f"{advs('')}\n{summary('keep: [USUBJID, VSLAT, AVISITN, ATPT]')}"
     lines = make(spec, VS=vs)["S"].query("AVISITN == 3")
     assert cells(lines, "VSLAT", "X", "Y") == [("LEFT", 10, 1), ("RIGHT", None, 2)]
+
+
+def test_a_study_eye_has_its_own_line_and_stays_off_the_others(make, cells):
+    vs = """
+        USUBJID|VSTESTCD|VSLAT|VISITNUM|VSDTC|VSSTRESN
+        1|A|LEFT|3|2020-03-25|10
+        1|A|RIGHT|4|2020-03-30|11
+        1|B|RIGHT|3|2020-03-25|2
+    """
+    lines = make(f"{advs('')}\n{summary('keep: [USUBJID, VSLAT, AVISITN]')}", VS=vs)["S"]
+    expected = [("LEFT", 10, None), ("RIGHT", None, 2)]
+    assert cells(lines.query("AVISITN == 3"), "VSLAT", "X", "Y") == expected
