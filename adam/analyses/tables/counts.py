@@ -144,12 +144,14 @@ class _LineCounter:
         stated = NONE if self._spec.analysis_flag == NONE else None
         usable = flagged(reader, analysis_flag(reader, stated))
         usable = usable & in_population(reader, self._spec.population)
+        if reader.name == table.reader.name:
+            usable = table.selection.chosen.records
         chosen = {}
         for period, records in above.chosen.items():
             subjects = table.selection.eligibility.subjects
             if above.narrowed:
                 subjects = np.isin(np.arange(len(subjects)), above.reader.subject[records])
-            elif self._spec.where and reader.name != "ADSL":
+            elif self._spec.where and "ADSL" not in (reader.name, above.reader.name):
                 selected = _of_period(table.reader, table.selection.chosen.records, period)
                 subjects = np.isin(np.arange(len(subjects)), table.reader.subject[selected])
             chosen[period] = _of_period(reader, usable & reader.of_subjects(subjects), period)
@@ -160,6 +162,9 @@ class _LineCounter:
         selection, parts = self._table.selection, []
         for period, chosen in own.chosen.items():
             rows = selection.place(own.reader, chosen)
+            if own.reader.name == "ADSL" and selection.grouping.is_by_unit:
+                members = selection.denominators()  # a subject is under each eye's product
+                rows = members[chosen[members.subject] & (members.period != NO_PERIOD)]
             parts.append(rows[np.isin(rows.period, (period, NO_PERIOD))] if period else rows)
         rows = selection.at_risk_only(GroupedRows.joined(parts))
         if own.within is not None:
@@ -169,7 +174,11 @@ class _LineCounter:
             rows = rows[~is_elsewhere | np.isin(rows.membership, above.membership)]
         if not (quietly or own.total_only):
             self._table.report_unplaced(own.reader, rows)
-        return self._table.in_columns(rows)
+        rows = self._table.in_columns(rows)
+        if own.within is not None:
+            # It may also have a subject in the total only, as for an event before the first dose.
+            rows = rows[np.isin(rows.membership, own.within.membership)]
+        return rows
 
     def _line(self, label: str, key: str, rows: GroupedRows, own: _Heritage) -> CountedLine:
         table = self._table

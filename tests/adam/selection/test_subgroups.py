@@ -413,3 +413,45 @@ def test_a_loss_in_a_group_that_is_not_compared_hides_no_other(make):
         oe = eyes(*PAIRS, (4, "LEFT", left, "Y", 1), (4, "RIGHT", right, "Y", 1))
         findings = make(rules + declared, OE=oe, **subjects(*"AAAC")).results.findings
         assert any("lack of AVAL: 1 subject" in finding.message for finding in findings)
+
+
+def nested_counts(make, rules, arms, settings):
+    """1 and 3 had a serious event before the first dose. 1 and 2 had an event after it."""
+    tables = subjects(*arms)
+    tables["AE"] = """
+        USUBJID | AETERM | AESER | AESTDTC
+        1       | X      | N     | 2020-03-22
+        1       | P      | Y     | 2020-03-01
+        2       | Y      | Y     | 2020-04-22
+        3       | P      | Y     | 2020-03-01
+    """
+    declared = f"displays: {{T: {{title: T, kind: counts, by: TRTA, total: All, {settings}}}}}"
+    study = make(rules + declared, LB=laboratory(PH=dict.fromkeys("1234", (1,))), **tables)
+    found = adam.displays.build(study).results
+    return list(values(found[found.parameter == "L / M"], "count").values())
+
+
+@pytest.mark.parametrize(
+    ("line", "counts"),
+    [('dataset: ADAE, where: AESER == "Y"', [0, 1, 1]), ("dataset: ADLB", [2, 2, 4])],
+)
+def test_the_where_of_a_display_selects_only_its_own_records_under_adsl(make, line, counts):
+    rows = f"[{{label: L, dataset: ADSL, rows: [{{label: M, {line}}}]}}]"
+    settings = f'dataset: ADAE, where: TRTEMFL == "Y", analysis_flag: none, rows: {rows}'
+    assert nested_counts(make, PARALLEL, "ABAB", settings) == counts
+
+
+def test_an_event_before_the_first_dose_hands_down_no_treatment(make):
+    rows = "rows: [{label: L, dataset: ADAE, rows: [{label: M, dataset: ADSL}]}]"
+    arms = ("A-B", "A-B", "B-A", "B-A")
+    assert nested_counts(make, CROSSOVER % "[]", arms, rows) == [1, 1, 3]
+
+
+def test_a_line_on_adsl_counts_a_subject_under_the_product_of_each_eye(make):
+    sides = (("LEFT", "A"), ("RIGHT", "B"))
+    oe = eyes(*((subject, *side, "Y", 1) for subject in (1, 2, 3) for side in sides))
+    rows = '[{label: W, dataset: ADSL, where: SEX == "F", rows: [{label: O, dataset: ADOE}]}]'
+    declared = f"displays: {{T: {{title: T, kind: counts, dataset: ADOE, total: N, rows: {rows}}}}}"
+    study = make(EYES % "TRTP: {value: GIVEN}" + declared, OE=oe, **subjects(*"AAB"))
+    found = adam.displays.build(study).results
+    assert list(values(found, "count", "parameter", "group").values()) == [3] * 6
