@@ -4,6 +4,7 @@ import argparse
 import difflib
 import hashlib
 import json
+import math
 import os
 import shutil
 import subprocess
@@ -17,7 +18,7 @@ from pathlib import Path
 
 from tests.mutation import forks
 from tests.mutation.mutants import Mutant, lines_to_reach, sample
-from tests.mutation.named import named_mutants
+from tests.mutation.named import FAULTS, named_mutants
 
 CHECKOUT = Path(__file__).resolve().parents[2]
 FOLDERS = ["adam/derive", "adam/stats"]
@@ -34,7 +35,7 @@ def options() -> argparse.Namespace:
     add("--folders", nargs="+", default=FOLDERS, help="the source to draw them from")
     add("--tests", nargs="+", default=TESTS, help="the folders or files of the tests to use")
     add("--only", default="", help="try only the drawn mutants whose names have this text")
-    add("--seconds", type=float, default=10, help="CPU seconds of tests for one mutant")
+    add("--seconds", type=float, default=10, help="CPU seconds of tests for one drawn mutant")
     add("--jobs", type=int, default=1, help="how many mutants to try at once")
     add("--state", type=Path, default=CHECKOUT / ".mutation_cache", help="where results are kept")
     return parser.parse_args()
@@ -143,7 +144,8 @@ def tried(args: argparse.Namespace, pool, mutants: list[Mutant], tests: dict[str
         return digest_of(source, *((name, tests[name]["digest"]) for name in names))
 
     for mutant in mutants:
-        chosen, source = chosen_tests(mutant, tests, args.seconds), mutant.source()
+        seconds = math.inf if mutant.name in FAULTS else args.seconds
+        chosen, source = chosen_tests(mutant, tests, seconds), mutant.source()
         before = notes.latest.get(mutant.name, {})
         if not notes.holds(mutant.name, digest(before, chosen, source)):
             hint = before.get("by")

@@ -66,7 +66,7 @@ def test_a_result_in_no_window_is_carried_up_to_the_last_day_of_a_named_visit(ma
     assert cells(carried(study), "AVISIT", "AVAL") == [("W8", 2), ("W8", 4), ("W8", 5)]
 
 
-def test_each_time_point_is_carried_to_its_own_cell(make, cells):
+def test_locf_carries_each_time_point_to_its_own_cell(make, cells):
     qs = scores((1, 3, 15, 1, "AM"), (1, 3, 16, 2, "PM"))
     study = make(adqs("windows: [{visit: W2, to: 20}, {visit: End, from: 30}], locf: {}"), QS=qs)
     assert cells(carried(study), "ATPT", "AVAL") == [("AM", 1), ("PM", 2)]
@@ -150,9 +150,7 @@ def test_a_visit_that_nobody_has_takes_the_time_points_of_the_one_before(make, c
     ("own", "asked", "values"),
     [("AM", "PM", []), ("PM", "AM", []), ("", "AM", [1]), ("AM", "", [1])],
 )
-def test_a_result_goes_to_another_time_point_only_if_one_has_no_name(
-    make, cells, own, asked, values
-):
+def test_locf_crosses_time_points_only_if_one_has_no_name(make, cells, own, asked, values):
     qs = scores((1, 3, 15, 1, own), (2, 4, 57, 2, asked))
     assert cells(carried(make(adqs(f"{NAMED}, locf: {{}}"), QS=qs)), "AVAL") == values
 

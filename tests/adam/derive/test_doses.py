@@ -43,7 +43,7 @@ def test_the_hours_between_doses(frequency, hours):
         ("Q4H", 8, 14.75, [8, 12]),
         ("BID", 8, 13.75, [8]),  # less than half a turn
         ("BID", 8, 14, [8, 14]),
-        ("BID", 0, 0, [0]),
+        ("BID", 20, 24, [20]),
         ("BID", 8, 45, [8, 21, 32, 45]),
         ("TID", 7, 45, [7, 14, 21, 31, 38, 45]),
         ("BID", 8, 32, [8, 20, 32]),  # a last day that ends in the morning has one

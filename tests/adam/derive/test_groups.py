@@ -29,8 +29,9 @@ def test_rows_are_grouped_and_sorted_as_tuples_are(values, keys):
     assert groups.sort_order(*table).tolist() == sorted(range(60), key=rows.__getitem__)
 
 
-def test_the_first_of_many_keys_still_tells_rows_apart():
-    keys = [np.array([0, 1, 0]), *[np.array([0, 0, 1])] * 70]
+@pytest.mark.parametrize("other", [1, 2])
+def test_the_first_of_many_keys_still_tells_rows_apart(other):
+    keys = [np.array([0, other, 0]), *[np.array([0, 0, 1])] * 70]
     assert groups.group_ids(*keys).tolist() == [0, 1, 2]
 
 
