@@ -134,3 +134,8 @@ def test_intervals_overlap_if_they_share_a_moment_and_one_repeats():
 def test_the_longest_gap_can_come_early_in_the_count_of_days():
     dates, span = np.array([1.0, 9, 10]), (np.array([1.0]), np.array([10.0]))
     assert doses.compute_longest_gap(np.zeros(3, int), dates, *span) == 7
+
+
+def test_nothing_follows_a_lone_record():
+    found = doses.find_turns(np.zeros(1, int), Moments.of_dates(np.ones(1)), np.full(1, 24))
+    assert not np.any(found)
