@@ -18,7 +18,6 @@ from submission.qualify.evidence import Evidence
 CASES = Path(__file__).with_name("data") / "cases"
 # Errors that say that no build can run here, and nothing about the case or the software
 OBSTACLES = ("output-failed", "output-unusable", "output-busy", "build-time-unusable")
-_LEFT_OUT_WHEN_EMPTY = ("AVALC", "ANRLO", "ANRHI", "ANRIND")
 
 
 class ShippedCase:
@@ -81,8 +80,7 @@ class ShippedCase:
     def _check_values(self, table: dict[str, Any], out: Path, evidence: Evidence) -> None:
         names = [name.upper() for name in table["columns"]]
         place = f"{rows.file_name(table['dataset'])} ({', '.join(names)})"
-        needed = [name for name in names if name not in _LEFT_OUT_WHEN_EMPTY]
-        written = rows.written_rows(out, table["dataset"], table.get("where", {}), needed)
+        written = rows.written_rows(out, table["dataset"], table.get("where", {}), names)
         left = [[row.get(name, "") for name in names] for row in written]
         evidence.compared += len(names) * len(table["rows"]) or 1  # that there is no row counts too
         for row in table["rows"]:

@@ -15,6 +15,7 @@ Value = float | str  # a date is ISO 8601 text, and a missing value is empty tex
 Record = dict[str, Value]
 
 RESULTS = "results"  # the name by which expected values ask for results.csv
+_LEFT_OUT_WHEN_EMPTY = ("AVALC", "ANRLO", "ANRHI", "ANRIND")
 TOLERANCE = 1e-8  # relative, unless the expected values state another
 NEAR_ZERO = 1e-10
 
@@ -68,11 +69,11 @@ def written_rows(
         with path.open("rb") as file:  # pyreadstat cannot open every path on Windows
             rows = _records(pyreadstat.read_xport(file)[0].to_dict("records"))
     for name in map(str.upper, (*needed, *where)):
-        if rows and name not in rows[0]:
+        if rows and name not in (*rows[0], *_LEFT_OUT_WHEN_EMPTY):
             raise NotWritten(f"{path.name} has no variable {name}.")
     for name, wanted in where.items():
         allowed = [plain(value) for value in _listed(wanted)]
-        rows = [row for row in rows if row[name.upper()] in allowed]
+        rows = [row for row in rows if row.get(name.upper(), "") in allowed]
     return rows
 
 
