@@ -12,7 +12,7 @@ from adam.datasets.findings.table import ParameterTable
 from adam.derive import groups
 from adam.derive.groups import Array
 from adam.derive.moments import Moments
-from adam.derive.records import UNIT, Records
+from adam.derive.records import POSITION, Records
 from adam.engine.domain import Domain, domain_named
 from adam.expr.evaluate import evaluate
 from adam.expr.scope import Column, Place
@@ -118,11 +118,12 @@ def _joins_other_lines(records: Records, sides: list[Array]) -> Array:
 
 
 def _has_side(findings: ParameterTable, name: str) -> Array:
-    """Mark the records whose series a variable tells apart, and those of a study eye."""
+    """Mark the records whose series a variable tells apart, and those of one eye or specimen."""
     roots = {r for block in findings.blocks for r, q in block.qualifiers.items() if q.name == name}
     records = findings.occasions.records
-    counts = np.any([records.splits[root] | (root == UNIT) for root in roots], axis=0)
-    return np.asarray(counts & ~findings.values(name).missing)
+    given = ~findings.values(name).missing
+    sided = [records.splits[root] | (given & (root != POSITION)) for root in roots]
+    return np.asarray(np.any(sided, axis=0))
 
 
 def _visits(domain: Domain, number: Array, moments: Moments) -> Array:

@@ -138,10 +138,10 @@ def _report_predose_in_period_before(block: Block) -> None:
     doses = first_doses(RuleTable(recipe.run, recipe.name, records.subject))
     misplaced = records.each(False)
     for number, dose in enumerate(doses[1:], 2):
-        of_period = records.is_baseline & (records.baseline_period == number)
-        has_baseline = groups.any_in_group(*groups.grouped(records.series), of_period)
+        without = (records.period == number) & (records.baseline_row < 0)
+        lacks_one = groups.any_in_group(*groups.grouped(records.series), without)
         predose = (records.moments.date == dose.values.moments.date) & (records.period < number)
-        misplaced = misplaced | (predose & ~has_baseline)
+        misplaced = misplaced | (predose & lacks_one)
     block.warn(
         "baseline-undecided",
         misplaced & records.usable,

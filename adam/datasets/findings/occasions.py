@@ -43,7 +43,7 @@ def match_inputs(
     wanted = stacked.take(groups.distinct_rows(stacked.each(True), ids))
     wanted = wanted.take(np.argsort(~wanted.is_series_baseline, kind="stable"))
 
-    repeats = [_is_unlabelled_repeat(part) & (not per_visit) for part in parts]
+    repeats = [_is_unlabelled_repeat(part, same) for part in parts]
 
     def pair(index: int, among: Array, keys: Sequence[Key]) -> Array:
         fixed = inputs[index].fixed_qualifiers
@@ -74,11 +74,13 @@ def match_inputs(
     return occasions, sources
 
 
-def _is_unlabelled_repeat(part: Records) -> Array:
+def _is_unlabelled_repeat(part: Records, same: list[Key]) -> Array:
     """Unlike a weight, a further reading beside those at time points stands for none of them."""
     visits = groups.grouped(part.series, part.collected_visit, part.moments.date)
     labelled = part.time_point != ""
-    return np.asarray(~labelled & groups.any_in_group(*visits, labelled))
+    occasions = groups.grouped(part.series, *(key(part) for key in same))
+    beside = groups.any_in_group(*visits, labelled) | groups.any_in_group(*occasions, labelled)
+    return np.asarray(~labelled & beside & ~part.is_series_baseline)
 
 
 def _is_complete(matched: list[Array]) -> Array:

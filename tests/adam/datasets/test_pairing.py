@@ -355,3 +355,35 @@ def test_a_study_eye_has_its_own_line_and_stays_off_the_others(make, cells):
     lines = make(f"{advs('')}\n{summary('keep: [USUBJID, VSLAT, AVISITN]')}", VS=vs)["S"]
     expected = [("LEFT", 10, None), ("RIGHT", None, 2)]
     assert cells(lines.query("AVISITN == 3"), "VSLAT", "X", "Y") == expected
+
+
+@pytest.mark.parametrize("per", ["reading", "visit"])
+def test_an_unscheduled_repeat_fills_no_time_point(make, cells, per):
+    settings = DIFFERENCE.replace("- B", f"- B, per: {per}") + ", windows: [{visit: W1, from: 2}]"
+    vs = signs("A|3|25|10|PRE", "B|3|25|1|PRE", "A|3|25|20|2H", "A|3.1|25|50", "B|3.1|25|5")
+    frame = make(advs(settings), VS=vs)["ADVS"]
+    assert sorted(cells(frame.query("PARAMCD == 'F'"), "AVAL")) == [9, 45]
+
+
+def test_a_specimen_without_time_points_keeps_its_line(make, cells):
+    vs = """
+        USUBJID|VSTESTCD|VSSPEC|VSTPT|VISITNUM|VSDTC|VSSTRESN
+        1|A|SERUM|2H|3|2020-03-25|10
+        1|B|URINE||3|2020-03-25|1
+        1|C|SERUM||4|2020-03-30|0
+        1|C|URINE||4|2020-03-30|0
+    """
+    lines = make(f"{advs('')}\n{summary('keep: [USUBJID, VSSPEC, AVISITN, ATPT]')}", VS=vs)["S"]
+    expected = [("SERUM", 10, None), ("URINE", None, 1)]
+    assert cells(lines.query("AVISITN == 3"), "VSSPEC", "X", "Y") == expected
+
+
+def test_a_series_whose_flag_is_empty_keeps_its_line(make, cells):
+    vs = """
+        USUBJID|VSTESTCD|VSFAST|VISITNUM|VSDTC|VSSTRESN
+        1|A|Y|3|2020-03-25|10
+        1|A||3|2020-03-25|14
+        1|B||3|2020-03-25|1
+    """
+    spec = f"{advs('series: [VSFAST]')}\n{summary('keep: [USUBJID, VSFAST, AVISITN]')}"
+    assert cells(make(spec, VS=vs)["S"], "VSFAST", "X") == [("", 14), ("Y", 10)]
