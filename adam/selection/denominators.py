@@ -20,7 +20,7 @@ from adam.selection.levels import NO_LEVEL
 from adam.selection.periods import by_period, follows_adsl, period_count
 from adam.selection.reporter import Place
 from adam.selection.request import ANALYSED, ChosenRecords, StatedCondition
-from adam.selection.rows import NO_PERIOD, Mask, varies
+from adam.selection.rows import NO_PERIOD, Integers, Mask, varies
 from adam.spec.syntax import parse
 from sdtm_in.messages import InputError
 
@@ -81,7 +81,7 @@ class Eligibility:
         """
         reader, chosen, before = self._reader, self._chosen, self.subjects
         is_other, demands = np.zeros(len(reader), bool), []
-        is_wanted = np.ones(len(reader), bool)
+        is_wanted, sides = np.ones(len(reader), bool), []
         for side in filter(_SIDE.fullmatch, reader.frame):
             for text, at in chosen.request.where:
                 part = implied(text, partial(_is_side_or_parameter, side))
@@ -90,6 +90,7 @@ class Eligibility:
                     is_other |= ~wanted & (reader.levels(side).codes != NO_LEVEL)
                     is_wanted &= wanted
                     demands.append(part)
+                    sides.append(reader.levels(side).codes)
         if not is_other.any():
             return {}
 
@@ -102,11 +103,18 @@ class Eligibility:
             code: reader.column("PARAMCD").isin([code]).to_numpy()
             for code in chosen.request.parameters or self._parameters()
         }
-        lost = {"": have_only_others(np.any([np.zeros_like(is_other), *of_each.values()], axis=0))}
+        # Everybody owes a parameter that is wanted whatever its side.
+        sided = {
+            code: records
+            for code, records in of_each.items()
+            if not (is_wanted[records].all() and all(_is_any_side(of[records]) for of in sides))
+        }
+        elsewhere = have_only_others(np.any([np.zeros_like(is_other), *sided.values()], axis=0))
+        lost = {"": elsewhere & (len(sided) == len(of_each))}
         self.periods[:, lost[""]] = False
         self._demands += demands if lost[""].any() else []
-        for code, records in of_each.items() if chosen.request.by_occasion else ():
-            lost[code] = have_only_others(records) & ~lost[""]
+        for code, records in sided.items() if chosen.request.by_occasion else ():
+            lost[code] = (have_only_others(records) | elsewhere) & ~lost[""]
             if lost[code].any():
                 self.by_parameter[code] = self.by_parameter.get(code, self.periods) & ~lost[code]
         return lost
@@ -305,3 +313,8 @@ class Eligibility:
 
 def _is_side_or_parameter(side: str, node: ast.expr) -> bool:
     return names_parameter(node) or (isinstance(node, ast.Name) and node.id == side)
+
+
+def _is_any_side(sides: Integers) -> bool:
+    """Whether these findings are of several sides, or of none."""
+    return len(np.unique(sides)) > 1 or NO_LEVEL in sides

@@ -355,6 +355,21 @@ def test_a_parameter_of_both_eyes_makes_no_failures_in_one_of_the_study_eye(make
     assert ("2, CURE", "4, CURE") in [finding.records for finding in found.findings]
 
 
+@pytest.mark.parametrize("side", ["", "RIGHT"])
+def test_a_subject_of_the_other_side_fails_a_parameter_that_is_wanted_of_any(make, side):
+    results = ["1|CURE|LEFT", "1|IOP|LEFT", "2|CURE|RIGHT", "3|CURE|LEFT", "3|IOP|LEFT"]
+    results += [f"1|PAIN|{side}", f"3|PAIN|{side and 'LEFT'}"]
+    header = "USUBJID|OETESTCD|OELAT|OESTRESN|VISITNUM|VISIT|OEDTC"
+    oe = "\n".join([header, *(f"{result}|1|11|V11|2020-03-30" for result in results)])
+    chosen = 'where: PARAMCD == "PAIN" or OELAT == "LEFT", missing: failure'
+    declared = f"analyses: {{a: {{kind: proportions, dataset: ADOE, {chosen}}}}}"
+    spec = "treatments: [A, B]\nfindings: {ADOE: {}}\n" + declared
+    found = make(spec, OE=oe, **subjects(*"AAB")).results
+    sizes = values(found.frame, "n", "parameter", "group")
+    assert [sizes[code, "A"] for code in ("CURE", "IOP", "PAIN")] == [1, 1, 2]
+    assert ("2, CURE; IOP",) in [finding.records for finding in found.findings]
+
+
 @pytest.mark.parametrize(
     ("where", "size"), [('PARAMCD == "CURE" and OELAT == "LEFT"', 2), ("missing(OELAT)", 4)]
 )
