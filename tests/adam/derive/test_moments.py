@@ -111,3 +111,12 @@ def test_a_records_own_dates_narrow_a_partial_date(text, pick, own, expected):
     limits = {name: moments(date).earliest for name, date in own.items()}
     found = derive_imputed(parse_iso(np.array([text], object)), pick, "year", [], [], **limits)
     assert str(found.seconds.astype("datetime64[s]").astype("datetime64[D]")[0]) == expected
+
+
+def test_a_percentage_is_missing_only_of_0():
+    found = decimals.percent_of(np.ones(3), np.array([4.0, 0, -4]))
+    np.testing.assert_array_equal(found, [25, np.nan, -25])
+
+
+def test_an_unknown_time_is_unbounded_on_both_sides():
+    assert bounds(Moments.none(1).or_unknown()) == ([-np.inf], [np.inf])
