@@ -129,8 +129,7 @@ class Exposure(DosingTable):
         undated = np.isnan(start.date)
         if not undated.any():
             return start
-        own, other = self._pairs(undated)
-        own, other, began = own[~undated[other]], other[~undated[other]], start
+        (own, other), began = self._pairs(undated), start
         orders = [(self._visit_order(), began.earliest)] if "VISITNUM" in self.domain.rules else []
         if self.run.spec.periods:
             period = evaluate(self, "APERIOD", AT, "number").values.data

@@ -24,7 +24,7 @@ def set_baselines(series, settings, measured_later):
             result.baseline = own.get(result.time_point, shared)
             result.shared_baseline = shared
         for chosen in {result.baseline: None for result in of_period if result.baseline}:
-            chosen.is_baseline = True
+            chosen.is_baseline, chosen.of_time_point = True, chosen in own.values()
             if chosen not in of_period:
                 chosen.baseline, chosen.shared_baseline = chosen, shared
                 added.append(chosen)
@@ -74,6 +74,7 @@ def _pick(candidates, settings, time_point=""):
             kind="AVERAGE",
             sequence=None,
             time_point=time_point,
+            readings=[part for result in candidates for part in result.readings or [result]],
         )
     if settings.get("pick") == "first":
         return min(_preferred(could_be_first(candidates), settings), key=lambda r: r.order)

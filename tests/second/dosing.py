@@ -32,15 +32,11 @@ def period_by_rule(record, spec):
 
 
 def exposure(rows, spec):
-    usual_time = spec["doses"].get("time")
     records = []
     for row in rows:
         if row["EXOCCUR"] == "N":
             continue
         start, end = row["EXSTDTC"], row["EXENDTC"]
-        if usual_time and len(start) == len("2020-03-20"):
-            timed = f"{start}T{usual_time}"
-            start = start if moment(timed).after(moment(end)) else timed
         record = Exposure(
             row["EXTRT"],
             row["EXDOSFRQ"],
@@ -52,8 +48,9 @@ def exposure(rows, spec):
         )
         record.period = period_by_rule(record, spec)
         records.append(record)
-    for record in records:
-        _narrow_start(record, records)
+    starts = [_narrowed_start(record, records) for record in records]
+    for record, start in zip(records, starts, strict=True):
+        record.start = _at_usual_time(start, record, spec["doses"].get("time"))
     for record in records:
         if record.has_end and not record.end.date:
             record.end = Moment(max(record.start.first, record.end.first), record.end.last)
@@ -66,16 +63,23 @@ def _in_earlier_period(record, other):
     return bool(record.period and other.period and record.period < other.period)
 
 
-def _narrow_start(record, records):
+def _narrowed_start(record, records):
     floors, caps = [record.start.first], [record.start.last, record.end.last]
-    for other in [] if record.start.date else records:
-        if other.start.date and other.visit_number < record.visit_number:
-            floors.append(other.recorded_start.first)
-        if other.start.date and other.has_end and _in_earlier_period(other, record):
+    for other in [] if Moment(floors[0], min(caps)).date else records:
+        if other.visit_number < record.visit_number:
+            floors.append(other.start.first)
+        if _in_earlier_period(other, record):
             floors.append(other.end.first)
-        if other.start.date and other.visit_number > record.visit_number:
-            caps.append(other.start.last)
-    record.start = Moment(max(floors), min(caps))
+        if other.visit_number > record.visit_number:
+            caps += [other.start.last, other.end.last]
+    return Moment(max(floors), min(caps))
+
+
+def _at_usual_time(start, record, usual_time):
+    if not usual_time or not start.date or record.recorded_start.datetime:
+        return start
+    timed = moment(f"{start.date}T{usual_time}")
+    return start if timed.before(start) or timed.after(start) else timed
 
 
 def _turn(frequency):

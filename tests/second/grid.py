@@ -3,6 +3,7 @@
 from tests.second.baseline import baseline_of_cell
 from tests.second.moments import on, plus
 from tests.second.results import Result, is_before_treatment
+from tests.second.rules import above
 
 
 class Grid:
@@ -19,8 +20,10 @@ class Grid:
         self.on_treatment = [
             result
             for result in everybodys_results
-            if not is_before_treatment(result, settings["baseline"])
+            if not result.averaged and not is_before_treatment(result, settings["baseline"])
         ]
+        self.own_baselines = [result for result in everybodys_results if result.of_time_point]
+        self.with_days = {result.subject for result in everybodys_results if above(result.day, 0)}
 
     def days_of(self, visits, period):
         results = [result for visit in visits for result in self.results_at[visit]]
@@ -28,15 +31,17 @@ class Grid:
 
     def time_points(self, window, series):
         position, _ = series
-        up_to_it = self.visits[: self.visits.index(window["visit"]) + 1]
+        earlier = self.visits[: self.visits.index(window["visit"])]
         for results in [
-            *map(self.results_at.get, reversed(up_to_it)),
+            self.results_at[window["visit"]],
+            *([r for r in self.on_treatment if r.visit == visit] for visit in reversed(earlier)),
             self.on_treatment,
+            self.own_baselines,
         ]:
             there = {r.time_point for r in results if r.series[0] == position}
             if there:
                 return sorted(there - {""}) or [""]
-        return sorted({result.time_point for result in self.on_treatment} - {""}) or [""]
+        return [""]
 
     def _periods_of(self, window):
         numbers = range(1, len(self.periods) + 1)
@@ -49,31 +54,46 @@ class Grid:
         return [number for number in numbers if number in had] or list(numbers)
 
     def _period_reached(self, window, subject):
+        """The period of a visit that has one cell, and whether the subject was in it then."""
         periods = self._periods_of(window)
         if not periods or "where" in window:
-            return periods[0] if periods else None
-        if not subject.period_starts or not subject.day1:
-            return min(subject.period_starts, default=None)
+            return periods[0] if periods else None, True
+        if not subject.period_starts:
+            return None, True
+        day1 = subject.day1 if subject in self.with_days else subject.first_dose.first.date()
         first_day, last_day = window.get("from"), window.get("to")
-        if not self.results_at[window["visit"]]:
+        had = any(result.period for result in self.results_at[window["visit"]])
+        if not had:
             first_day = last_day = window.get("target") or first_day or last_day
 
         def begun_by(day):
-            when = on(day and plus(subject.day1, day - 1))
+            when = on(day and plus(day1, day - 1))
             return [n for n, start in subject.period_starts.items() if not when.before(start)]
 
-        reached = [period for period in begun_by(last_day) if period in periods]
-        if not reached:
-            return periods[0]
-        others = [n for n in begun_by(first_day or 1) if subject.period_starts[n].date]
-        return max(reached + others)
+        reached = max((period for period in begun_by(last_day) if period in periods), default=0)
+        if reached and not (first_day and max(begun_by(first_day), default=0) > reached):
+            return reached, True
+        return periods[-1] if had else 1, False
+
+    def period_observed(self, window, results):
+        """The period in which the series has a visit that does not come again."""
+        had = [r.period for r in results if r.visit == window["visit"] and r.period]
+        return None if self._repeats(window) else min(had, default=None)
+
+    def takes_copies(self, window, subject, period):
+        if period and period not in subject.period_starts:
+            return False
+        return self._repeats(window) or self._period_reached(window, subject)[1]
+
+    def _repeats(self, window):
+        return len(self._periods_of(window)) > 1 and ("where" in window or "day" in self.settings)
 
     def cells(self, window, subject, series, results):
         """Each cell's period and time point, with the series' results in it."""
         at_visit = [result for result in results if result.visit == window["visit"]]
-        periods = self._periods_of(window)
-        repeats = len(periods) > 1 and ("where" in window or "day" in self.settings)
-        for period in periods if repeats else [self._period_reached(window, subject)]:
+        repeats = self._repeats(window)
+        only_period, _ = self._period_reached(window, subject)
+        for period in self._periods_of(window) if repeats else [only_period]:
             for time_point in self.time_points(window, series):
                 inside = [
                     result
@@ -88,6 +108,7 @@ def worst_cases(subject, series, results, worst, grid):
     window = grid.windows[grid.visits.index(worst["visit"])]
     records = []
     for period, time_point, inside in grid.cells(window, subject, series, results):
+        period = grid.period_observed(window, results) or period
         record = Result(subject, series, worst["value"], time_point, period=period, kind="WC")
         record.visit, record.replaces = worst["visit"], inside
         record.baseline = baseline_of_cell(results, period, time_point, grid.settings["baseline"])

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from tests.second.baseline import baseline_of_cell
-from tests.second.moments import last
+from tests.second.moments import UNKNOWN, last
 from tests.second.results import is_before_treatment
 from tests.second.rules import above
 
@@ -16,7 +16,7 @@ def carried(subject, series, results, grid):
         if window["visit"] not in settings.get("visits", grid.visits):
             continue
         for period, time_point, inside in grid.cells(window, subject, series, results):
-            if inside or (period and period not in subject.period_starts):
+            if inside or not grid.takes_copies(window, subject, period):
                 continue
             single = len(grid.time_points(window, series)) == 1
             fitting = [
@@ -50,7 +50,7 @@ def carried(subject, series, results, grid):
 
 def _takes_baseline(baseline, period, window, grid):
     locf = grid.settings["locf"]
-    if not locf.get("carry_baseline") or ("where" in locf and not locf["where"](baseline)):
+    if not locf.get("carry_baseline") or not _readings_allow(baseline, grid.settings):
         return False
     if period != (baseline.period or min(baseline.subject.period_starts, default=None)):
         return False
@@ -82,41 +82,45 @@ def _last_earlier(fitting, results, window, grid):
 
 
 def _may_be_carried(result, settings):
-    locf, starts = settings["locf"], result.subject.period_starts
-    if locf.get("carry") == "last_selected" and not result.analysed:
+    if settings["locf"].get("carry") == "last_selected" and not result.analysed:
         return False
-    if result.period and result.period > 1 and result.when.before(starts[result.period]):
+    untreated = is_before_treatment(result, settings["baseline"])
+    return not untreated and _readings_allow(result, settings)
+
+
+def _readings_allow(result, settings):
+    return all(_allows(reading, settings) for reading in result.readings or [result])
+
+
+def _allows(reading, settings):
+    locf, subject = settings["locf"], reading.subject
+    if "where" in locf and not locf["where"](reading):
         return False
-    return all(
-        ("where" not in locf or locf["where"](part))
-        and not is_before_treatment(part, settings["baseline"])
-        for part in [result, *result.readings]
+    if reading.candidate:
+        return True
+    dose_of_period = subject.period_starts.get(reading.period, UNKNOWN)
+    if reading.fits_a_window:
+        return reading.period == 1 or not reading.when.before(dose_of_period)
+    if reading.period:
+        return reading.when.after(dose_of_period)
+    return _follows_first_dose(reading, settings)
+
+
+def _follows_first_dose(reading, settings):
+    dose, baseline = reading.subject.first_dose or UNKNOWN, settings["baseline"]
+    if reading.when.before(dose):
+        return False
+    return bool(
+        reading.when.after(dose)
+        or reading.after_dose_by_visit
+        or above(reading.study_day, 1)
+        or ("after" in baseline and baseline["after"](reading))
+        or "where" in settings["locf"]
     )
 
 
-def _follows_first_dose(result, settings):
-    dose = result.subject.period_starts.get(result.period) or result.subject.first_dose
-    follows = result.when.after(dose) if dose else above(result.study_day, 1)
-    return follows or result.after_dose_by_visit or _is_vouched(result, settings)
-
-
-def _is_vouched(result, settings):
-    """Whether the study file makes it follow the first dose."""
-    baseline = settings["baseline"]
-    if result.period:
-        before_dose = result.when.before(result.subject.period_starts[result.period])
-        return result.period == 1 and "where" in settings["locf"] and not before_dose
-    if "where" in settings["locf"]:
-        return True
-    if baseline.get("pick") == "none":
-        return False
-    return above(result.study_day, 1) or ("after" in baseline and baseline["after"](result))
-
-
 def _fits_before(result, results, window, grid):
-    """Whether a result in no window lies between the first dose and the visit."""
-    if not all(_follows_first_dose(part, grid.settings) for part in result.readings or [result]):
-        return False
+    """Whether a result in no window comes before the visit."""
     later_visits = grid.visits[grid.visits.index(window["visit"]) + 1 :]
     passed = [r for r in results if r.visit in later_visits and r.period == result.period]
     if any(other.when.before(result.when) for other in passed):

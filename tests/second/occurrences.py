@@ -60,10 +60,10 @@ def adverse_events(subject, settings):
         if ruled_out:
             continue
         record["TRTEMFL"] = "Y"
-        if not date:
-            onset = Moment(onset.first, min(onset.last, end.last))
+        by_its_end = onset if end.before(onset) else Moment(onset.first, min(onset.last, end.last))
+        onset = onset if date else by_its_end
         if subject.period_starts:
-            record["APERIOD"] = subject.period_at(onset) or min(subject.period_starts)
+            record["APERIOD"] = subject.period_at(by_its_end) or min(subject.period_starts)
         order = (date is None, row["AESEQ"])
         emergent.append(SimpleNamespace(when=onset, order=order, row=row, record=record))
     for flag, shared in (("AOCCFL", "USUBJID"), ("AOCCSFL", "AEBODSYS"), ("AOCCPFL", "AEDECOD")):

@@ -26,6 +26,7 @@ class Result:
     study_day: int = None
     day: int = None  # the one that windows count
     visit: str = None
+    fits_a_window: bool = False  # by its days and `where` alone
     kind: str = None  # DTYPE
     candidate: bool = None  # None if unknown
     after_dose_by_visit: bool = False
@@ -35,6 +36,7 @@ class Result:
     baseline: object = None
     shared_baseline: object = None  # that of the time points without their own
     is_baseline: bool = False
+    of_time_point: bool = False  # it is a time point's own baseline
     analysed: bool = False
 
 
@@ -76,6 +78,7 @@ def reading(row, subject, splitting, spec, settings):
     result.study_day = study_day(result.when.date, subject.day1)
     result.day = settings["day"](result) if "day" in settings else result.study_day
     result.candidate = _is_candidate(result, settings["baseline"])
+    result.fits_a_window = any(_fits(result, window) for window in settings.get("windows", []))
     return result
 
 
@@ -138,6 +141,8 @@ def is_before_treatment(result, baseline):
         return True
     if result.baseline and result.when.before(result.baseline.when):
         return True
+    if baseline.get("pick") == "none" and result.subject.first_dose and not result.fits_a_window:
+        return result.when != UNKNOWN and not result.when.after(dose)
     fails_after = "after" in baseline and baseline["after"](result) is False
     return fails_after and not result.when.after(dose)
 
@@ -148,12 +153,16 @@ def visit_of(result, settings):
     return next((w["visit"] for w in settings["windows"] if _is_in(result, w, settings)), None)
 
 
-def _is_in(result, window, settings):
+def _fits(result, window):
     if "where" in window and not window["where"](result):
         return False
     if "from" in window and (result.day is None or result.day < window["from"]):
         return False
-    if "to" in window and (result.day is None or result.day > window["to"]):
+    return "to" not in window or (result.day is not None and result.day <= window["to"])
+
+
+def _is_in(result, window, settings):
+    if not _fits(result, window):
         return False
     if "from" in window or "where" in window or window.get("to", 2) <= 1:
         return True

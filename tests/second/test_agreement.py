@@ -10,11 +10,10 @@ import os
 from random import Random
 
 import pytest
-from hypothesis import HealthCheck, Phase, assume, given, seed, settings
+from hypothesis import HealthCheck, Phase, given, seed, settings
 from hypothesis import strategies as st
 
 from tests.second.comparison import disagreements, report, shrunk
-from tests.second.open_questions import raises_open_question
 from tests.second.options import findings_options, subject_options
 from tests.second.trials import Trial
 
@@ -36,7 +35,6 @@ def test_the_engine_agrees_with_the_second_implementation(options):
         # Hypothesis often repeats a number, so the options go into the seed too.
         random = Random(f"{number} {spec}")
         tables = Trial(spec, random, random.choice(SIZES)).tables
-        assume(not raises_open_question(spec, tables))
         if not failures and disagreements(spec, tables):
             failures.append(report(*shrunk(spec, tables)))
 

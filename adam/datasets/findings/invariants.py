@@ -24,6 +24,8 @@ def check_findings(table: ParameterTable) -> None:
     has_result = ~np.where(
         is_text[table.parameter_index], values("AVALC").missing, values("AVAL").missing
     )
+    if table.recipe.spec.replicates:  # readings stay in a visit that their mean left as baseline
+        has_result &= ~values("DTYPE").missing | ~values("ANL01FL").missing
     carried = values("DTYPE").map(LOCF.__eq__, bool)
     require(
         table,

@@ -144,13 +144,13 @@ def _add_carrying(block: Block, readings: Readings, is_placed: Array) -> Block:
     locf, records = block.recipe.spec.locf, block.records
     if not locf:
         return block
-    is_untreated, in_visit = records.each(False), records.window >= 0
+    first, in_visit = first_dose(readings).values.moments, records.window >= 0
+    is_untreated = records.moments.surely_before(first) & ~records.can_be_baseline
     if readings.run.spec.periods:
         dose = _dose_of_period(readings, records.period)
-        is_untreated = ~np.isnan(records.period) & ~records.can_be_baseline
-        is_untreated &= ~records.moments.surely_after(dose)
-        is_between = records.moments.surely_after(first_dose(readings).values.moments)
-        in_visit &= ~(is_untreated & is_between & records.moments.surely_before(dose))
+        in_period = ~np.isnan(records.period) & ~records.can_be_baseline
+        is_untreated |= in_period & ~records.moments.surely_after(dose)
+        in_visit &= ~(in_period & (records.period > 1) & records.moments.surely_before(dose))
     can_carry = (is_placed & ~is_untreated) | in_visit
     if locf.where:
         test = readings.test(locf.where, "locf", "where")

@@ -194,3 +194,37 @@ def test_a_worst_case_goes_only_to_subjects_whom_some_alternative_admits(make, c
     """
     study = make(spec, DM="USUBJID|SEX\n1|F\n2|M", QS=scores((1, 2, 1, 5), (2, 2, 1, 5)))
     assert cells(study["ADQS"].query("DTYPE == 'WC'"), "USUBJID") == ["1"]
+
+
+@pytest.mark.parametrize("locf", ["{}", "{where: ADY > 1}"])
+def test_a_result_in_no_window_before_the_first_dose_is_not_carried(make, cells, locf):
+    spec = f"""
+        study: {{day1: date(RFSTDTC)}}
+        findings:
+          ADQS: {{baseline: {{where: ADY <= 1}}, windows: [{{visit: End, from: 30}}], locf: {locf}}}
+    """
+    study = make(
+        spec,
+        DM="USUBJID|RFSTDTC\n1|2020-03-20\n2|2020-03-20",
+        EX="USUBJID|EXTRT|EXSTDTC\n1|A|2020-03-24\n2|A|2020-03-24",
+        QS=scores((1, 2, 1, 5), (1, 9, 3, 6), (2, 2, 1, 5), (2, 9, 6, 7)),
+    )
+    assert cells(carried(study), "USUBJID", "AVAL") == [("2", 7)]
+
+
+def test_nothing_from_before_a_later_periods_dose_is_carried_if_it_is_the_first(make, cells):
+    windows = "[{visit: Pre, where: VISITNUM == 4}, {visit: End, where: VISITNUM == 5}]"
+    settings = f"baseline: {{where: ADY <= 1}}, windows: {windows}, locf: {{}}"
+    spec = f"{CROSSOVER}study: {{day1: date(RFSTDTC)}}\nfindings: {{ADQS: {{{settings}}}}}"
+    dm, ex = "USUBJID|RFSTDTC\n1|2020-03-20", "USUBJID|EXTRT|VISITNUM|EXSTDTC\n1|B|4|2020-04-09"
+    for day, expected in ((20, []), (22, [7])):
+        study = make(spec, DM=dm, EX=ex, QS=scores((1, 2, 1, 5), (1, 4, day, 7)))
+        assert cells(carried(study), "AVAL") == expected
+
+
+def test_a_mean_baseline_is_carried_to_the_visit_in_which_its_readings_stay(make, cells):
+    settings = f"replicates: [QSREPNUM], {BY_VISIT}, locf: {{carry_baseline: true}}"
+    qs = "USUBJID|QSTESTCD|VISITNUM|QSDTC|QSREPNUM|QSSTRESN"
+    qs += "\n1|X|3|2020-03-19|1|4\n1|X|3|2020-03-19|2|6"
+    study = make(f"findings: {{ADQS: {{{settings}}}}}", QS=qs)
+    assert cells(carried(study), "AVISIT", "AVAL") == [("W2", 5), ("W8", 5)]

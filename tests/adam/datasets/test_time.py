@@ -257,3 +257,11 @@ def test_analysis_dates_keep_a_recorded_time(make, cells):
     ae = "USUBJID|AETERM|AESTDTC\n1|A|2020-03-20T10:59\n1|B|2020-03-20\n1|C|2020-03-20T11:00"
     frame = make("occurrences: {ADAE: {emergent: {dates: imputed}}}", EX=ex, AE=ae)["ADAE"]
     assert dict(cells(frame, "AETERM", "TRTEMFL")) == {"A": "", "B": "Y", "C": "Y"}
+
+
+def test_an_undated_period_begins_no_earlier_than_a_partly_dated_one_before_it(make, cells):
+    ex = "USUBJID|EXTRT|VISITNUM|EXSTDTC|EXENDTC\n1|A|2|2020-03|2020-03-02\n1|B|4||"
+    qs = "USUBJID|QSTESTCD|VISITNUM|QSDTC|QSSTRESN\n1|X|1|2020-02-22|1\n1|X|9|2020-03-01|2"
+    qs += "\n1|X|9.1|2020-03-09|3"
+    study = make(CROSSOVER + "findings: {ADQS: {}}", EX=ex, QS=qs)
+    assert dict(cells(study["ADQS"], "AVAL", "APERIOD")) == {1: None, 2: 1, 3: 2}
