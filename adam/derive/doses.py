@@ -166,6 +166,7 @@ def derive_doses(intervals: Intervals) -> Doses:
     first, last = (time[record] for time in _times_of_day(intervals))
     time = first + (last - first) * turn / np.maximum(per_day - 1, 1)
     by_day = (to_days(intervals.start)[record] + day) * DAY + np.round(time)
+    by_day = np.fmin(by_day, end)
     return Doses(record, hours, np.where((per_day > 1) & (position > 0), by_day, by_step))
 
 

@@ -54,7 +54,7 @@ def adverse_events(subject, settings):
         if since is None:
             continue
         if emergence.get("dates") == "imputed":
-            ruled_out = not date or onset.before(since) or onset.after(until)
+            ruled_out = not date or on(date).before(since) or on(date).after(until)
         else:
             ruled_out = start.before(since) or end.before(since) or start.after(until)
         if ruled_out:

@@ -19,8 +19,6 @@ from adam.expr.values import condition, flag
 from adam.metadata import Step
 from adam.spec.occurrences import Emergence
 
-_WITH_TIME = " (with any recorded time)"
-
 
 def add_emergence(start: AnalysisDate, spec: Emergence, at: Place) -> None:
     table = start.table
@@ -89,10 +87,15 @@ def _analysis_start(start: AnalysisDate, since: Trace, is_stated: bool) -> tuple
         onset = trace_of(table.own("ASTDTM"))
         # Against the default, a time that was merely imputed to midnight decides nothing.
         span = onset.values.moments if is_stated else start.moments
-    elif by_time and table.start and (start.moments.precision < DAY).any():
-        parts, span = (onset, table.start.trace), start.moments
-        words = f"ASTDT{_WITH_TIME}"
-        onset = Trace(onset.values, words, functools.partial(steps_of, parts), parts)
+    elif by_time:
+        table.warn(
+            "order-undecided",
+            start.moments.surely_before(began) & ~span.surely_before(began),
+            f"These events began before {since.words}, but on its date. With `dates: imputed` and "
+            "no ASTDTM, only the date counts.",
+            "If that is meant, write `since: TRTSDT`; to go by time, `dates: collected`.",
+            variable="TRTEMFL",
+        )
     return onset, span
 
 
@@ -108,8 +111,7 @@ def _by_analysis_date(
     table.warn(
         "no-onset",
         onset.values.missing & began.exists & ~table.not_occurred[0],
-        f"These events have no {onset.words.removesuffix(_WITH_TIME)}, so they do not count as "
-        "treatment-emergent.",
+        f"These events have no {onset.words}, so they do not count as treatment-emergent.",
         "Impute more with `start.up_to`, or judge by what is known with `dates: collected`.",
         variable="TRTEMFL",
         at=at,

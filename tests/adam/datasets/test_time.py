@@ -252,11 +252,12 @@ def test_the_first_doses_time_agrees_with_a_stated_date(make, cells, rule, start
     assert cells(study["ADSL"], "TRTSDTM") == [start]
 
 
-def test_analysis_dates_keep_a_recorded_time(make, cells):
+def test_an_analysis_date_goes_by_date_and_a_time_against_it_is_a_finding(make, cells):
     ex = "USUBJID|EXTRT|EXSTDTC\n1|A|2020-03-20T11:00"
     ae = "USUBJID|AETERM|AESTDTC\n1|A|2020-03-20T10:59\n1|B|2020-03-20\n1|C|2020-03-20T11:00"
-    frame = make("occurrences: {ADAE: {emergent: {dates: imputed}}}", EX=ex, AE=ae)["ADAE"]
-    assert dict(cells(frame, "AETERM", "TRTEMFL")) == {"A": "", "B": "Y", "C": "Y"}
+    study = make("occurrences: {ADAE: {emergent: {dates: imputed}}}", EX=ex, AE=ae)
+    assert cells(study["ADAE"], "TRTEMFL") == ["Y", "Y", "Y"]
+    assert [(finding.code, finding.count) for finding in study.findings] == [("order-undecided", 1)]
 
 
 def test_an_undated_period_begins_no_earlier_than_a_partly_dated_one_before_it(make, cells):

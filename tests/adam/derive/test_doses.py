@@ -47,6 +47,7 @@ def test_the_hours_between_doses(frequency, hours):
         ("BID", 8, 45, [8, 21, 32, 45]),
         ("TID", 7, 45, [7, 14, 21, 31, 38, 45]),
         ("BID", 8, 32, [8, 20, 32]),  # a last day that ends in the morning has one
+        ("BID", 9, 32, [9, 21, 32]),  # none is after the recorded end
         ("TID", 6, 34.75, [6, 14, 22, 30]),
         ("BID", 8, 35, [8, 11, 32, 35]),
         ("BID", 17, 55, [17, 31, 41, 55]),  # and so has a first day that starts in the evening
