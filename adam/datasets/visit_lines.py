@@ -34,9 +34,7 @@ class AnalysisVisits(OccasionTable):
         sided = [records.analysed & _has_side(findings, name) for name in series]
         for side, has_side in zip(sides, sided, strict=True):  # it joins only its own side's lines
             analysed |= has_side & ~_joins_other_lines(records, [side])
-        for has_side in sided:  # a parameter without a side goes on the line of each
-            has_side = analysed & has_side
-            analysed = analysed & (has_side | ~groups.any_in_group(ids, count, has_side))
+        analysed = _without_covered(analysed, ids, sides, sided)
         ids, count = groups.grouped(ids, *sides)
         # The visit's date is that of an observed record, never that of a carried one.
         observed = ~records.is_imputed
@@ -115,6 +113,19 @@ def _joins_other_lines(records: Records, sides: list[Array]) -> Array:
             of_own = groups.any_in_group(*groups.grouped(visit, records.parameter), has_one)
             joins = joins | (groups.any_in_group(visit, count, has_one) & ~of_own)
     return joins
+
+
+def _without_covered(among: Array, visits: Array, sides: list[Array], sided: list[Array]) -> Array:
+    """Drop the records that go on a fuller line that agrees with them, as a weight does."""
+    patterns = groups.group_ids(groups.filled(len(among), 0), *sided)
+    kept = among
+    for example in groups.distinct_rows(among, patterns):
+        own = [index for index, has in enumerate(sided) if has[example]]
+        alike = patterns == patterns[example]
+        fuller = np.all([among & ~alike, *(sided[index] for index in own)], axis=0)
+        lines = groups.grouped(visits, *(sides[index] for index in own))
+        kept = kept & ~(alike & groups.any_in_group(*lines, fuller))
+    return kept
 
 
 def _has_side(findings: ParameterTable, name: str) -> Array:

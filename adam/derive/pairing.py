@@ -20,12 +20,14 @@ def pair(
     *,
     fixed: Collection[str] = (),
     takes_the_only: bool = False,
+    empty_is_a_series: bool = False,
 ) -> Array:
     """Return, for each wanted record, the subject's last eligible record with the same keys.
 
     An offered record that lacks one of `same_if_given`, as a weight lacks a time point, goes with
     any. With `takes_the_only`, a wanted one that lacks it takes the only value on offer. The
-    series' qualifiers count in that way too, where they split the offered parameter.
+    series' qualifiers count in that way too, where they split the offered parameter, unless
+    `empty_is_a_series`, as for a flag.
     """
     splitting = [name for name, splits in offered.splits.items() if splits.any()]
     loose = [*same_if_given, *map(qualifier, splitting)]
@@ -35,6 +37,8 @@ def pair(
     count = len(asked_occasion) + len(occasion)
     asked_keys, held_keys = ([key(side) for key in loose] for side in (wanted, offered))
     blanks = list(map(groups.is_blank, held_keys))
+    for index, name in enumerate(splitting if empty_is_a_series else (), len(same_if_given)):
+        blanks[index] = blanks[index] & ~offered.splits[name]
     for index, (own, held) in enumerate(zip(asked_keys, held_keys, strict=True)):
         if takes_the_only and (lacking := groups.is_blank(own)).any():
             agree = eligible & ~groups.varies_in_group(occasion, count, held, eligible)

@@ -138,8 +138,9 @@ def _report_predose_in_period_before(block: Block) -> None:
     doses = first_doses(RuleTable(recipe.run, recipe.name, records.subject))
     misplaced = records.each(False)
     for number, dose in enumerate(doses[1:], 2):
-        without = (records.period == number) & (records.baseline_row < 0)
-        lacks_one = groups.any_in_group(*groups.grouped(records.series), without)
+        in_period, series = records.period == number, groups.grouped(records.series)
+        lacks_one = groups.any_in_group(*series, in_period)
+        lacks_one &= ~groups.any_in_group(*series, in_period & (records.baseline_row >= 0))
         predose = (records.moments.date == dose.values.moments.date) & (records.period < number)
         misplaced = misplaced | (predose & lacks_one)
     block.warn(

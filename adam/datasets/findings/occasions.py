@@ -46,8 +46,7 @@ def match_inputs(
     repeats = [_is_unlabelled_repeat(part, same) for part in parts]
 
     def pair(index: int, among: Array, keys: Sequence[Key]) -> Array:
-        fixed = inputs[index].fixed_qualifiers
-        found = pairing.pair(wanted, parts[index], among, keys, loose, fixed=fixed)
+        found = inputs[index].pair(wanted, parts[index], among, keys, loose)
         return np.where(groups.take(repeats[index], found) & (wanted.time_point != ""), -1, found)
 
     matched = [pair(index, part.each(True), same) for index, part in enumerate(parts)]

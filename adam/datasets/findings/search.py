@@ -43,6 +43,27 @@ class Found:
         names = names_in(stated.where) if stated and stated.where else set()
         return [root for root, q in self.block.qualifiers.items() if q.name in names]
 
+    def pair(
+        self,
+        wanted: Records,
+        offered: Records,
+        eligible: Array,
+        same: Sequence[Key],
+        same_if_given: Sequence[Key],
+        takes_the_only: bool = False,
+    ) -> Array:
+        """Pair with `offered`, which are its records, by what the study file says of its series."""
+        return pairing.pair(
+            wanted,
+            offered,
+            eligible,
+            same,
+            same_if_given,
+            fixed=self.fixed_qualifiers,
+            takes_the_only=takes_the_only,
+            empty_is_a_series=self.block.recipe.spec.series is not None,
+        )
+
 
 @dataclass(frozen=True, eq=False)
 class RowOccasions:
@@ -108,10 +129,7 @@ class Search:
             if splits.any() and can_tell(pairing.qualifier(name))
         }
         offered = replace(offered, splits=splits)
-        fixed = self.found.fixed_qualifiers
-        paired = pairing.pair(
-            self.wanted, offered, everywhere, same, loose, fixed=fixed, takes_the_only=True
-        )
+        paired = self.found.pair(self.wanted, offered, everywhere, same, loose, takes_the_only=True)
         return groups.take(rows, paired)
 
     def _ambiguous(self) -> ExpressionError:

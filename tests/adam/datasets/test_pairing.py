@@ -387,3 +387,28 @@ def test_a_series_whose_flag_is_empty_keeps_its_line(make, cells):
     """
     spec = f"{advs('series: [VSFAST]')}\n{summary('keep: [USUBJID, VSFAST, AVISITN]')}"
     assert cells(make(spec, VS=vs)["S"], "VSFAST", "X") == [("", 14), ("Y", 10)]
+
+
+def test_an_empty_flag_stands_in_for_no_other_series(make, cells):
+    vs = """
+        USUBJID|VSTESTCD|VSFAST|VISITNUM|VSDTC|VSSTRESN
+        1|A|Y|3|2020-03-25|10
+        1|A||4|2020-03-30|15
+        1|B|Y|4|2020-03-30|2
+        1|B||4|2020-03-30|5
+    """
+    frame = make(advs(f"series: [VSFAST], {DIFFERENCE}"), VS=vs)["ADVS"]
+    assert cells(frame.query("PARAMCD == 'F'"), "VSFAST", "AVAL") == [("", 10)]
+
+
+def test_an_eye_keeps_its_line_beside_the_other_eyes_positions(make, cells):
+    vs = """
+        USUBJID|VSTESTCD|VSLAT|VSPOS|VISITNUM|VSDTC|VSSTRESN
+        1|A|LEFT|SITTING|3|2020-03-25|10
+        1|A|LEFT|SUPINE|3|2020-03-25|12
+        1|B|LEFT||3|2020-03-25|1
+        1|B|RIGHT||3|2020-03-25|2
+    """
+    lines = make(f"{advs('')}\n{summary('keep: [USUBJID, VSLAT, VSPOS, AVISITN]')}", VS=vs)["S"]
+    expected = {("LEFT", 10, 1), ("LEFT", 12, 1), ("RIGHT", None, 2)}
+    assert set(cells(lines, "VSLAT", "X", "Y")) == expected
