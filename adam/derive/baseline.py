@@ -104,8 +104,8 @@ def _with_means(
         origin_row=shared.origin_row + len(own),
     )
     without_mean = np.flatnonzero(members & ~needed)
-    keys = [records.series[without_mean], records.baseline_period[without_mean]]
-    stands_for_series = groups.match([own.series, own.baseline_period], keys) >= 0
+    asked, held = ([r.series, r.baseline_period, r.time_point] for r in (own, records))
+    stands_for_series = groups.match(asked, [key[without_mean] for key in held]) >= 0
     return (
         concat(records, own, shared),
         np.concatenate([for_time_point & ~can_average, own.each(True), shared.each(False)]),

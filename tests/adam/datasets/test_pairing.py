@@ -412,3 +412,13 @@ def test_an_eye_keeps_its_line_beside_the_other_eyes_positions(make, cells):
     lines = make(f"{advs('')}\n{summary('keep: [USUBJID, VSLAT, VSPOS, AVISITN]')}", VS=vs)["S"]
     expected = {("LEFT", 10, 1), ("LEFT", 12, 1), ("RIGHT", None, 2)}
     assert set(cells(lines, "VSLAT", "X", "Y")) == expected
+
+
+def test_a_screening_mean_serves_only_its_own_time_point(make, cells):
+    spec = """periods: [{where: VISITNUM >= 2, planned: '"A"'}]\n"""
+    spec += advs("baseline: {by: [APERIOD], pick: mean}")
+    ex = "USUBJID|EXTRT|VISITNUM|EXSTDTC\n1|A|2|2020-03-20"
+    later = ("A|3|27|1|1H", "A|3|27|2|PRE", "A|3|27|3|4H")
+    frame = make(spec, EX=ex, VS=signs("A|1|19|58|1H", "A|2|18|111|PRE", *later))["ADVS"]
+    bases = dict(cells(frame.query("VISITNUM == 3"), "ATPT", "BASE"))
+    assert bases == {"1H": 58, "PRE": 111, "4H": 111}
