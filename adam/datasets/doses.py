@@ -50,7 +50,7 @@ def _start_hour(table: RuleTable, start: Array, seconds: Array, timed: Array) ->
     first = groups.first_in_group(table.subject, len(table.run.subject_ids), ~np.isnan(seconds))
     days = to_days(start) - groups.take(to_days(seconds), first)[table.subject]
     ids, count = groups.grouped(table.subject, to_days(start))
-    first_of_day = -groups.group_max(ids[timed], count, -start[timed])[ids]
+    first_of_day = groups.group_min(ids[timed], count, start[timed])[ids]
     return np.asarray(days * 24 + np.where(timed, np.round((start - first_of_day) / HOUR), 0))
 
 

@@ -137,7 +137,7 @@ class Exposure(DosingTable):
         for place, reached in orders:
             follows, precedes = place[own] > place[other], place[own] < place[other]
             floor = groups.group_max(own[follows], len(self), reached[other[follows]])
-            cap = -groups.group_max(own[precedes], len(self), -began.latest[other[precedes]])
+            cap = groups.group_min(own[precedes], len(self), began.latest[other[precedes]])
             start = start.between(lowest=floor).between(highest=cap)
         return start
 
@@ -156,7 +156,7 @@ class Exposure(DosingTable):
             period = evaluate(self, "APERIOD", AT, "number").values.data
             replaces |= period[other] > period[own]
         follows = replaces & start.take(other).whole_days().surely_after(start.take(own))
-        next_start = -groups.group_max(own[follows], len(self), -start.latest[other[follows]])
+        next_start = groups.group_min(own[follows], len(self), start.latest[other[follows]])
         went_on = Moments(start.earliest, np.where(np.isnan(next_start), np.inf, next_start))
         return end.where(end.exists, went_on.where(is_open, start))
 

@@ -36,7 +36,7 @@ def _check_first_dose(adsl: RuleTable) -> None:
         return
     exposure, subjects = table_named(adsl.run, "EXPOSURE"), len(adsl.run.subject_ids)
     starts = exposure.own("ASTDT").values
-    earliest = -groups.group_max(exposure.subject, subjects, -starts.data)[adsl.subject]
+    earliest = groups.group_min(exposure.subject, subjects, starts.data)[adsl.subject]
     in_doubt = groups.marked(subjects, exposure.subject[starts.missing])[adsl.subject]
     first = adsl.own("TRTSDT").values
     require(

@@ -59,12 +59,7 @@ class AnalysisVisits(OccasionTable):
     @functools.cached_property
     def occasions(self) -> RowOccasions:
         records = self._findings.occasions.records.take(self._rows)
-        roots = {
-            root
-            for block in self._findings.blocks
-            for root, qualifier in block.qualifiers.items()
-            if qualifier.name in self.series
-        }
+        roots = _roots(self._findings, self.series)
         records = replace(
             records,
             parameter=records.each(0),
@@ -128,9 +123,19 @@ def _without_covered(among: Array, visits: Array, sides: list[Array], sided: lis
     return kept
 
 
+def _roots(findings: ParameterTable, names: Sequence[str]) -> set[str]:
+    """Return the names that the records give these variables: LAT for OELAT."""
+    return {
+        root
+        for block in findings.blocks
+        for root, qualifier in block.qualifiers.items()
+        if qualifier.name in names
+    }
+
+
 def _has_side(findings: ParameterTable, name: str) -> Array:
     """Mark the records whose series a variable tells apart, and those of one eye or specimen."""
-    roots = {r for block in findings.blocks for r, q in block.qualifiers.items() if q.name == name}
+    roots = _roots(findings, [name])
     records = findings.occasions.records
     given = ~findings.values(name).missing
     sided = [records.splits[root] | (given & (root != POSITION)) for root in roots]

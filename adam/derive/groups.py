@@ -173,6 +173,11 @@ def group_max(ids: Array, groups: int, values: Array) -> Array:
     return highest
 
 
+def group_min(ids: Array, groups: int, values: Array) -> Array:
+    """Return each group's lowest value, or NaN if it has none."""
+    return -group_max(ids, groups, -values)
+
+
 def any_in_group(ids: Array, groups: int, rows: Array) -> Array:
     """Return, for each row, whether the mask `rows` is true somewhere in its group."""
     return marked(groups, ids[rows])[ids]

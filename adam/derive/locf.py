@@ -84,7 +84,7 @@ def _place(records: Records, cells: Cells) -> tuple[Array, Array]:
     period = records.period if cells.recurs else records.each(0)
     ids, count = groups.grouped(records.series, period)
     later = observed & (number > visit.number)
-    went_on = day > -groups.group_max(ids[later], count, -day[later])[ids]
+    went_on = day > groups.group_min(ids[later], count, day[later])[ids]
     unplaced = in_no_visit & ~np.isnan(day) & ~went_on
     if window.last_day is not None:
         return (number < visit.number) | (unplaced & (day <= window.last_day)), records.each(False)
@@ -95,9 +95,9 @@ def _place(records: Records, cells: Cells) -> tuple[Array, Array]:
     for stated in (window.target, window.first_day):
         if stated is not None:
             last_day, usual_day = np.fmax(last_day, stated), np.fmax(usual_day, stated)
-    next_visit = -groups.group_max(ids[later], count, -day[later])[ids]
+    next_visit = groups.group_min(ids[later], count, day[later])[ids]
     last_day = np.where(np.isnan(last_day), next_visit - 1, last_day)
-    first_number = -groups.group_max(ids[seen], count, -records.collected_visit[seen])[ids]
+    first_number = groups.group_min(ids[seen], count, records.collected_visit[seen])[ids]
     could_be_later = unplaced & ~(records.collected_visit < first_number)
     too_late = could_be_later & (day > last_day)
     return (number < visit.number) | (unplaced & ~too_late), too_late | (

@@ -17,7 +17,7 @@ from adam.datasets.findings.block import (
     variable_of,
 )
 from adam.datasets.findings.lookup import BASELINE_FIELDS, parameter_column
-from adam.datasets.findings.occasions import match_inputs
+from adam.datasets.findings.occasions import is_complete, match_inputs
 from adam.datasets.findings.search import Found, OccasionTable, RowOccasions
 from adam.derive.groups import Array
 from adam.derive.records import Records
@@ -166,7 +166,7 @@ def derive(
 
 
 def _report_no_occasion(table: _InputTable, code: str, rows: list[Array], at: Place) -> None:
-    if not np.all([own >= 0 for own in rows], axis=0).any():
+    if not is_complete(rows).any():
         message = f"{code} has no record, since its inputs are never of one occasion."
         remedy = "Check their dates and time points, or derive it `per: visit`."
         run = table.run

@@ -50,7 +50,7 @@ def match_inputs(
         return np.where(groups.take(repeats[index], found) & (wanted.time_point != ""), -1, found)
 
     matched = [pair(index, part.each(True), same) for index, part in enumerate(parts)]
-    if not per_visit and not (complete := _is_complete(matched)).all():
+    if not per_visit and not (complete := is_complete(matched)).all():
         for index, (part, own) in enumerate(zip(parts, matched, strict=True)):
             # What is left over takes a result of its date. A visit's weight serves after the dose
             # too, and periods that go by date can change in the middle of a visit.
@@ -82,7 +82,8 @@ def _is_unlabelled_repeat(part: Records, same: list[Key]) -> Array:
     return np.asarray(~labelled & beside & ~part.is_series_baseline)
 
 
-def _is_complete(matched: list[Array]) -> Array:
+def is_complete(matched: list[Array]) -> Array:
+    """Mark the occasions on which every input has a record."""
     return np.asarray(np.all([own >= 0 for own in matched], axis=0))
 
 
@@ -136,7 +137,7 @@ def _report_mismatches(
     code: str, inputs: Sequence[Found], sources: list[Array], occasions: Records, same: list[Key]
 ) -> None:
     """Warn of inputs that went together across eyes, or that a time point's name kept apart."""
-    complete, first = _is_complete(sources), inputs[0].block
+    complete, first = is_complete(sources), inputs[0].block
     sides = [
         groups.take(found.block.records.qualifiers[UNIT], rows)
         for found, rows in zip(inputs, sources, strict=True)

@@ -117,7 +117,7 @@ def _is_at_a_later_visit(records: Records, dose: Moments, after: Array) -> Array
     visit, dated = records.collected_visit, records.usable & ~np.isnan(records.moments.date)
     ids, count = groups.grouped(records.series, records.baseline_period)
     dosed = dated & (records.moments.date >= dose.date)
-    follows_own = visit > -groups.group_max(ids[dosed], count, -visit[dosed])[ids]
+    follows_own = visit > groups.group_min(ids[dosed], count, visit[dosed])[ids]
     ids, count = groups.grouped(records.parameter, visit)
     for_others = groups.any_in_group(ids, count, dated & after & ~np.isnan(visit))
     for_others &= ~groups.any_in_group(ids, count, dated & ~after & ~np.isnan(dose.date))

@@ -208,7 +208,7 @@ def _occasion_dates(records: Records, by_condition: bool) -> Array:
     number = np.where(collected, records.collected_visit, np.nan)
     visits, count = groups.grouped(*records.cell_key, number)
     if collected.any():
-        last, first = (sign * groups.group_max(visits, count, sign * date) for sign in (1, -1))
+        first, last = groups.group_min(visits, count, date), groups.group_max(visits, count, date)
         visit_date = np.where(collected & (last - first <= 1)[visits], last[visits], visit_date)
     # A replicate that comes again on another date is of another occasion in the same visit.
     replicates = groups.grouped(visits, *records.replicates.values())
