@@ -1,8 +1,8 @@
 """The edges of windows, periods and treatment, worked out by hand. Day 1 is 2020-03-20."""
 
-import datetime as dt
-
 import pytest
+
+from tests.adam.datasets.inputs import carried, scores
 
 CROSSOVER = """
 periods:
@@ -12,21 +12,8 @@ periods:
 DOSES = "USUBJID|EXTRT|VISITNUM|EXSTDTC\n1|A|2|2020-03-20\n1|B|4|2020-04-09"  # days 1 and 21
 
 
-def scores(*records):
-    """Make QS from (subject, visit number, study day, result, and perhaps a time point)."""
-    lines = ["USUBJID|QSTESTCD|VISITNUM|QSDTC|QSSTRESN|QSTPT"]
-    for subject, visit, day, value, *point in records:
-        date = dt.date(2020, 3, 20) + dt.timedelta(day - (day > 0))
-        lines.append(f"{subject}|X|{visit}|{date}|{value}|{''.join(point)}")
-    return "\n".join(lines)
-
-
 def adqs(settings):
     return f"findings: {{ADQS: {{{settings}}}}}"
-
-
-def carried(study):
-    return study["ADQSLCF"].query("DTYPE == 'LOCF'")
 
 
 def test_a_window_has_its_first_day_and_its_last(make, cells):

@@ -1,27 +1,14 @@
 """LOCF and worst cases on the grid of expected visits. Day 1 is 2020-03-20; worked out by hand."""
 
-import datetime as dt
-
 import pytest
+
+from tests.adam.datasets.inputs import carried, scores
 
 BY_VISIT = "windows: [{visit: W2, where: VISITNUM == 3}, {visit: W8, where: VISITNUM == 4}]"
 CROSSOVER = """
 periods: [{where: 'VISITNUM in (2, 3)', planned: '"A"'}, {where: 'VISITNUM in (4, 5, 6)', planned: '"B"'}]
 """  # noqa: E501
 DOSES = "USUBJID|EXTRT|VISITNUM|EXSTDTC\n1|A|2|2020-03-20\n1|B|4|2020-04-09\n2|A|2|2020-03-20"
-
-
-def scores(*records):
-    """Make QS from (subject, visit number, study day, result, and perhaps a time point)."""
-    lines = ["USUBJID|QSTESTCD|VISITNUM|QSDTC|QSSTRESN|QSTPT"]
-    for subject, visit, day, value, *point in records:
-        date = dt.date(2020, 3, 20) + dt.timedelta(day - (day > 0))
-        lines.append(f"{subject}|X|{visit}|{date}|{value}|{''.join(point)}")
-    return "\n".join(lines)
-
-
-def carried(study):
-    return study["ADQSLCF"].query("DTYPE == 'LOCF'")
 
 
 def test_a_result_is_never_carried_backwards(make, cells):

@@ -2,22 +2,9 @@
 
 import pytest
 
-HEADER = "USUBJID|VSTESTCD|VISITNUM|VSDTC|VSSTRESN|VSTPT|VSREPNUM"
+from tests.adam.datasets.inputs import advs, signs
+
 DOSE = "USUBJID|EXTRT|EXSTDTC\n1|A|2020-03-20T09:00"
-
-
-def signs(*records):
-    """Make VS from texts of test, visit, day in March, result, time point and replicate."""
-    lines = []
-    for record in records:
-        test, visit, day, *rest = record.split("|")
-        date = {"": "", "?": "2020-03"}.get(day, f"2020-03-{day}")
-        lines.append("|".join(["1", test, visit, date, *rest, *[""] * (3 - len(rest))]))
-    return "\n".join([HEADER, *lines])
-
-
-def advs(settings):
-    return f"findings: {{ADVS: {{{settings}}}}}"
 
 
 DIFFERENCE = "parameters: {A: {}, B: {}, F: {label: F, formula: A - B}}"
@@ -215,27 +202,6 @@ def test_an_event_takes_the_baseline_of_its_own_period(make, cells, second, expe
     assert cells(frame, "X") == [10, expected]
 
 
-def summary(settings):
-    variables = "{X: {label: X, value: A}, Y: {label: Y, value: B}}"
-    return f"summaries: {{S: {{from: ADVS, per: visit, variables: {variables}, {settings}}}}}"
-
-
-def test_a_result_without_a_time_point_makes_no_line_of_its_own(make, cells):
-    spec = f"{advs('')}\n{summary('keep: [USUBJID, AVISITN]')}"
-    frame = make(spec, VS=signs("A|3|25|140|SITTING", "B|3|25|80"))["S"]
-    assert cells(frame, "X", "Y") == [(140, 80)]
-
-
-def test_a_collected_visit_that_comes_again_has_a_line_for_each_date(make, cells):
-    spec = f"{advs('')}\n{summary('visits: VS, keep: [USUBJID, VISITNUM, ADT]')}"
-    vs = signs("A|3|22|1", "B|3|23|2", "A|99|25|11", "A|99|30|21")
-    assert cells(make(spec, VS=vs)["S"], "ADT", "X", "Y") == [
-        ("2020-03-22", 1, 2),
-        ("2020-03-25", 11, None),
-        ("2020-03-30", 21, None),
-    ]
-
-
 def test_a_partly_dated_replicate_stays_in_its_visits_mean(make, cells):
     settings = "replicates: [VSREPNUM], windows: [{visit: W1, where: VISITNUM == 3}]"
     vs = signs("A|3|27|10||1", "A|3||20||2", "A|3|?|60||3")
@@ -271,19 +237,6 @@ def test_an_orthostatic_flag_of_four_inputs_at_two_time_points(make, cells):
     settings = "parameters: {A: {}, B: {}, C: {}, D: {}, F: {label: F, flag: A-B > 19 or C-D > 9}}"
     vs = signs("A|3|25|140|LYING", "B|3|25|130|UP", "C|3|25|80|LYING", "D|3|25|75|UP")
     assert cells(make(advs(settings), VS=vs)["ADVS"].query("PARAMCD == 'F'"), "AVALC") == ["N"]
-
-
-@pytest.mark.parametrize(("second", "expected"), [(["B|3|29|20"], 20), ([], None)])
-def test_a_baseline_from_screening_is_on_its_periods_line(make, cells, second, expected):
-    spec = f"""
-        periods: [{{where: VISITNUM == 2, planned: '"A"'}}, {{where: VISITNUM > 2, planned: '"B"'}}]
-        {advs("baseline: {by: [APERIOD]}, windows: [{visit: End, where: VISITNUM == 4}]")}
-        {summary("keep: [USUBJID, APERIOD, AVISITN]")}
-    """
-    ex = "USUBJID|EXTRT|VISITNUM|EXSTDTC\n1|A|2|2020-03-20\n1|B|3|2020-03-29"
-    vs = signs("B|1|10|10", "A|2|20|1", "A|3|29|2", *second)
-    lines = cells(make(spec, EX=ex, VS=vs)["S"], "APERIOD", "X", "Y")
-    assert lines == [(1, 1, 10), (2, 2, expected)]
 
 
 def test_a_cuff_that_changes_arm_is_a_finding(make):
@@ -332,61 +285,12 @@ def test_a_visits_own_weight_comes_before_another_visits(make, cells):
     assert sorted(cells(frame.query("PARAMCD == 'F' and VISITNUM == 2"), "AVAL")) == [9, 19]
 
 
-def test_an_eye_without_time_points_keeps_its_line(make, cells):
-    vs = """
-        USUBJID|VSTESTCD|VSLAT|VSTPT|VISITNUM|VSDTC|VSSTRESN
-        1|A|LEFT|AM|3|2020-03-25|10
-        1|A|RIGHT|AM|4|2020-03-30|11
-        1|B|LEFT||3|2020-03-25|1
-        1|B|RIGHT||3|2020-03-25|2
-    """
-    spec = f"{advs('')}\n{summary('keep: [USUBJID, VSLAT, AVISITN, ATPT]')}"
-    lines = make(spec, VS=vs)["S"].query("AVISITN == 3")
-    assert cells(lines, "VSLAT", "X", "Y") == [("LEFT", 10, 1), ("RIGHT", None, 2)]
-
-
-def test_a_study_eye_has_its_own_line_and_stays_off_the_others(make, cells):
-    vs = """
-        USUBJID|VSTESTCD|VSLAT|VISITNUM|VSDTC|VSSTRESN
-        1|A|LEFT|3|2020-03-25|10
-        1|A|RIGHT|4|2020-03-30|11
-        1|B|RIGHT|3|2020-03-25|2
-    """
-    lines = make(f"{advs('')}\n{summary('keep: [USUBJID, VSLAT, AVISITN]')}", VS=vs)["S"]
-    expected = [("LEFT", 10, None), ("RIGHT", None, 2)]
-    assert cells(lines.query("AVISITN == 3"), "VSLAT", "X", "Y") == expected
-
-
 @pytest.mark.parametrize("per", ["reading", "visit"])
 def test_an_unscheduled_repeat_fills_no_time_point(make, cells, per):
     settings = DIFFERENCE.replace("- B", f"- B, per: {per}") + ", windows: [{visit: W1, from: 2}]"
     vs = signs("A|3|25|10|PRE", "B|3|25|1|PRE", "A|3|25|20|2H", "A|3.1|25|50", "B|3.1|25|5")
     frame = make(advs(settings), VS=vs)["ADVS"]
     assert sorted(cells(frame.query("PARAMCD == 'F'"), "AVAL")) == [9, 45]
-
-
-def test_a_specimen_without_time_points_keeps_its_line(make, cells):
-    vs = """
-        USUBJID|VSTESTCD|VSSPEC|VSTPT|VISITNUM|VSDTC|VSSTRESN
-        1|A|SERUM|2H|3|2020-03-25|10
-        1|B|URINE||3|2020-03-25|1
-        1|C|SERUM||4|2020-03-30|0
-        1|C|URINE||4|2020-03-30|0
-    """
-    lines = make(f"{advs('')}\n{summary('keep: [USUBJID, VSSPEC, AVISITN, ATPT]')}", VS=vs)["S"]
-    expected = [("SERUM", 10, None), ("URINE", None, 1)]
-    assert cells(lines.query("AVISITN == 3"), "VSSPEC", "X", "Y") == expected
-
-
-def test_a_series_whose_flag_is_empty_keeps_its_line(make, cells):
-    vs = """
-        USUBJID|VSTESTCD|VSFAST|VISITNUM|VSDTC|VSSTRESN
-        1|A|Y|3|2020-03-25|10
-        1|A||3|2020-03-25|14
-        1|B||3|2020-03-25|1
-    """
-    spec = f"{advs('series: [VSFAST]')}\n{summary('keep: [USUBJID, VSFAST, AVISITN]')}"
-    assert cells(make(spec, VS=vs)["S"], "VSFAST", "X") == [("", 14), ("Y", 10)]
 
 
 def test_an_empty_flag_stands_in_for_no_other_series(make, cells):
@@ -399,19 +303,6 @@ def test_an_empty_flag_stands_in_for_no_other_series(make, cells):
     """
     frame = make(advs(f"series: [VSFAST], {DIFFERENCE}"), VS=vs)["ADVS"]
     assert cells(frame.query("PARAMCD == 'F'"), "VSFAST", "AVAL") == [("", 10)]
-
-
-def test_an_eye_keeps_its_line_beside_the_other_eyes_positions(make, cells):
-    vs = """
-        USUBJID|VSTESTCD|VSLAT|VSPOS|VISITNUM|VSDTC|VSSTRESN
-        1|A|LEFT|SITTING|3|2020-03-25|10
-        1|A|LEFT|SUPINE|3|2020-03-25|12
-        1|B|LEFT||3|2020-03-25|1
-        1|B|RIGHT||3|2020-03-25|2
-    """
-    lines = make(f"{advs('')}\n{summary('keep: [USUBJID, VSLAT, VSPOS, AVISITN]')}", VS=vs)["S"]
-    expected = {("LEFT", 10, 1), ("LEFT", 12, 1), ("RIGHT", None, 2)}
-    assert set(cells(lines, "VSLAT", "X", "Y")) == expected
 
 
 def test_a_screening_mean_serves_only_its_own_time_point(make, cells):
